@@ -11,7 +11,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 def _compile(function: _F, **options: Any) -> _F:
     # No fastmath: it would let each processor round in its own way, and one seed give two results.
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere to write a cache, so compile afresh in each process
@@ -23,9 +23,22 @@ def kernel(function: _F) -> _F:
     return _compile(function)
 
 
+def leaf(function: _F) -> _F:
+    """As `kernel`, for one that makes and returns no array.
+
+    It then counts no references, which is slow, and slower when threads share an array.
+    """
+    return _compile(function, _nrt=False)
+
+
 def inline(function: _F) -> _F:
-    """As `kernel`, for a few lines inside a hot loop. They may not make arrays."""
+    """As `leaf`, for a few lines inside a hot loop."""
     return _compile(function, forceinline=True, _nrt=False)
+
+
+def summing(function: _F) -> _F:
+    """As `leaf`, for a sum that may be taken in any order. Not for samplers: see `_compile`."""
+    return _compile(function, _nrt=False, fastmath={"reassoc"})
 
 
 @inline

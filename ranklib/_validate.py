@@ -31,7 +31,7 @@ def unshadowed(frame: pd.DataFrame) -> pd.DataFrame:
 def column(frame: pd.DataFrame, name: Any) -> pd.Series:
     if name not in frame.columns:
         raise DataError(unknown("column", name, frame.columns))
-    if (frame.columns == name).sum() > 1:
+    if not frame.columns.is_unique and (frame.columns == name).sum() > 1:
         raise DataError(f"There are two columns called {name!r}. Rename one.")
     return frame[name]
 
@@ -40,9 +40,12 @@ def numbers(values: pd.Series, cure: str) -> np.ndarray:
     """A column as floats, NaN where it is empty."""
     if values.dtype.kind in "mMc":
         raise DataError(f"Column {values.name!r} holds {values.dtype}, not numbers. {cure}")
-    parsed = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind in "iuf":
+        parsed = values.to_numpy(float)
+    else:
+        parsed = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
     refuse_rows(
-        ~np.isfinite(parsed) & values.notna().to_numpy(),
+        ~(np.isfinite(parsed) | pd.isna(values.array)),
         values.index,
         lambda i: f", column {values.name!r}: {listing([values.iloc[i]])} is not a finite number",
         cure,

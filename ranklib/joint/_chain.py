@@ -51,9 +51,11 @@ def sweeps(
     added = sampler.update == COLLAPSED
     smallest = 2 if added else 1  # the gap move already serves a tier of one
     for row in range(len(out)):
-        for _ in range(sampler.thin):
-            if sampler.cowles:
-                _trials.cowles(rng, layout, priors, state, tuning, added)
+        for sweep in range(sampler.thin):
+            if sampler.cowles:  # the collapsed update draws cutpoints too, so it needs fewer walks
+                _trials.cowles(rng, layout, priors, state, tuning, added, sweep == 0 or not added)
+            if added and len(layout.lopsided):
+                _trials.walk_lopsided(rng, layout, state)
             _trials.latents(rng, layout, priors, state, not sampler.cowles)
             _ranks.singly(rng, layout, state, tuning, smallest)
             if sampler.tie_shift:
@@ -91,9 +93,8 @@ def first_state(rng: Generator, layout: Layout, priors: Priors) -> State:
     for start, stop in zip(bounds, bounds[1:], strict=False):
         z[start:stop] = np.sort(rng.normal(size=stop - start))
     cutpoint = rng.normal(size=len(layout.tried) - 1)
-    return State(
-        shares, effects, kappa, cutpoint, effects[layout.level].sum(axis=1), z, np.zeros(len(z))
-    )
+    mean, heading = effects[layout.level].sum(axis=1), np.ones(2 * len(shares))
+    return State(shares, effects, kappa, cutpoint, mean, z, np.zeros(len(z)), heading)
 
 
 class JointChain(Chain):

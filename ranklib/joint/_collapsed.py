@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel, span
+from ranklib._jit import inline, kernel, leaf, span
 from ranklib.joint._design import Layout
 from ranklib.joint._effects import refresh_means
 from ranklib.joint._sparse import Sparse, draw, factor
@@ -66,7 +66,7 @@ def _regression(
     return Regression(sums, squares, latents, kappas, precision, np.empty(len(place)))
 
 
-@kernel
+@leaf
 def _log_target(
     layout: Layout,
     priors: Priors,
@@ -103,6 +103,14 @@ def _log_target(
     return total + factor(sparse, diagonal, vector, factored)
 
 
+@inline
+def _choose_move(rng: Generator, tuning: Tuning, p: int) -> int:
+    """A share moves with the latent values fixed, which suits an effect that is much like the
+    error, or with them following the error's scale, which suits many trials. Favour the longer step."""
+    fixed, following = tuning.step[SHARES, 2 * p] ** 2, tuning.step[SHARES, 2 * p + 1] ** 2
+    return 2 * p + (rng.random() < min(max(following / (fixed + following), 0.1), 0.9))
+
+
 @kernel
 def update(
     rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, state: State, tuning: Tuning
@@ -117,11 +125,13 @@ def update(
     vector, factored = np.empty(len(place)), np.empty(len(sparse.gram))
     spare, spare_factor = np.empty(len(place)), np.empty(len(sparse.gram))
     now = _log_target(layout, priors, sparse, data, shares, grow, vector, factored)
-    # Each share moves twice: with the latent values fixed, which suits an effect that is much like
-    # the error, and with them following the error's scale, which suits many trials. Last, they scale.
-    for move in range(2 * effects + 1):
-        step = tuning.step[SHARES, move] * rng.standard_normal()
-        p, boost = move // 2, math.expm1(step) if move < 2 * effects else 0.0
+    # Each share moves twice, and last the latent values scale. A move keeps its heading until it is
+    # rejected (Gustafson, 1998), and its steps are never tiny, so few factors are wasted.
+    for turn in range(2 * effects + 1):
+        p = turn % effects if turn < 2 * effects else effects
+        move = _choose_move(rng, tuning, p) if p < effects else turn
+        step = state.heading[move] * tuning.step[SHARES, move] * (0.5 + rng.random())
+        boost = math.expm1(step) if p < effects else 0.0
         for q in range(len(shares)):
             new[q] = shares[q] * (1 + boost * (q == p)) / (1 + boost * shares[p])
         moved = grow + (step if p == effects else move % 2 * math.log(new[-1] / shares[-1]) / 2)
@@ -137,6 +147,8 @@ def update(
             )
             for q in range(len(shares)):
                 shares[q] = new[q]
+        else:
+            state.heading[move] *= -1
 
     draw(rng, sparse, factored, vector)
     scale, sd, levels, rankings = (

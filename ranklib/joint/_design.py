@@ -24,6 +24,7 @@ class Layout(NamedTuple):
     tiers: np.ndarray  # tier t, a set of tied cells, is cells tiers[t] to tiers[t + 1]
     ranked: np.ndarray  # rank assessment j is tiers ranked[j] to ranked[j + 1]
     tried: np.ndarray  # trial assessment j is cells tried[j] to tried[j + 1]
+    lopsided: np.ndarray  # the levels that have many trials, nearly all alike, and no rank
 
 
 def _starts(*keys: np.ndarray) -> np.ndarray:
@@ -47,7 +48,15 @@ def arrange(
     order, tiers = np.append(by_rank, by_trial), _starts(assessment[by_rank], rank[by_rank])
     ranked, tried = _starts(assessment[by_rank][tiers[:-1]]), _starts(assessment[by_trial])
     responses = np.maximum(trials[order], 1), successes[order]
-    return Layout(level[order], effect, *responses, tiers, ranked, tried + len(by_rank)), order
+    ranks, tries, won = (
+        np.bincount(level[order].ravel(), values[order].repeat(level.shape[1]), len(effect))
+        for values in (~np.isnan(rank), trials, successes)
+    )
+    lopsided = np.flatnonzero(
+        (ranks == 0) & (tries >= 8) & (20 * np.minimum(won, tries - won) <= tries)
+    )
+    arrays = *responses, tiers, ranked, tried + len(by_rank), lopsided
+    return Layout(level[order], effect, *arrays), order
 
 
 def key_index(frame: pd.DataFrame) -> pd.Index:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel
+from ranklib._jit import kernel, leaf
 from ranklib.joint._design import Layout
 from ranklib.joint._sparse import Sparse, draw, factor
 from ranklib.joint._state import SHARES, Priors, State, Tuning, tally
@@ -14,7 +14,7 @@ from ranklib.mcmc._normal import accept
 _PULL = 0.5  # the supplement's b_MH, which keeps proposals off the edge of the simplex
 
 
-@kernel
+@leaf
 def refresh_means(layout: Layout, state: State) -> None:
     level, effects = layout.level, state.effects
     for c in range(len(level)):

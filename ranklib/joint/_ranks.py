@@ -9,23 +9,25 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel, span
+from ranklib._jit import inline, leaf, span
 from ranklib.joint._design import Layout
 from ranklib.joint._state import GAP, KAPPA, LATENT, SHIFT, SPREAD, Priors, State, Tuning, tally
-from ranklib.mcmc._normal import accept, cdf, excess, truncated
+from ranklib.mcmc._normal import accept, cdf
+from ranklib.mcmc._truncated import excess, truncated
 
 
 @inline
 def _apart(gap: float, kappa: float) -> float:
     """The probability that neighbours are not tied."""
-    return -math.expm1(-gap / kappa) if gap < 40 * kappa else 1.0
+    x = min(gap / kappa, 40.0)
+    return 1 - math.exp(-x) if x > 1e-3 else -math.expm1(-x)  # expm1 is slower
 
 
 @inline
 def _ends(z: np.ndarray, start: int, stop: int, skip: int) -> tuple[float, float]:
     low, high = math.inf, -math.inf
-    for c in range(start, stop):
-        if c != skip:
+    for c in span(start, stop):
+        if np.int64(c) != skip:
             low, high = min(low, z[c]), max(high, z[c])
     return low, high
 
@@ -48,7 +50,7 @@ def _tier_log(floor: float, low: float, high: float, ceiling: float, kappa: floa
     )
 
 
-@kernel
+@leaf
 def singly(rng: Generator, layout: Layout, state: State, tuning: Tuning, smallest: int) -> None:
     """Equations 4 and 5, in tiers of at least ``smallest`` cells."""
     z, tiers, sd = state.z, layout.tiers, math.sqrt(state.shares[-1])
@@ -70,7 +72,7 @@ def singly(rng: Generator, layout: Layout, state: State, tuning: Tuning, smalles
                     z[c], now, (low, high) = new, then, ends
 
 
-@kernel
+@leaf
 def shift_tiers(
     rng: Generator, layout: Layout, state: State, tuning: Tuning, smallest: int
 ) -> None:
@@ -89,7 +91,7 @@ def shift_tiers(
             delta = truncated(rng, 0.0, step, down, up)
             ratio = _tier_log(floor, low + delta, high + delta, ceiling, kappa)
             ratio -= _tier_log(floor, low, high, ceiling, kappa)
-            for c in range(tiers[t], tiers[t + 1]):
+            for c in span(tiers[t], tiers[t + 1]):
                 ratio -= delta * (z[c] - state.mean[c] + delta / 2) / state.shares[-1]
             here = cdf(up / step) - cdf(down / step)
             there = cdf((up - delta) / step) - cdf((down - delta) / step)
@@ -98,7 +100,7 @@ def shift_tiers(
                     z[c] += delta
 
 
-@kernel
+@leaf
 def update_kappa(
     rng: Generator, layout: Layout, priors: Priors, state: State, tuning: Tuning
 ) -> None:
@@ -118,7 +120,7 @@ def update_kappa(
             state.kappa[j] = new
 
 
-@kernel
+@leaf
 def by_gaps(rng: Generator, layout: Layout, state: State, tuning: Tuning) -> None:
     """Beyond the supplement: redraw each gap between tiers, moving all above and all below it."""
     z, mean, tiers, variance = state.z, state.mean, layout.tiers, state.shares[-1]
@@ -153,7 +155,7 @@ def by_gaps(rng: Generator, layout: Layout, state: State, tuning: Tuning) -> Non
             z[c] -= lifted / size
 
 
-@kernel
+@leaf
 def spread_ties(
     rng: Generator, layout: Layout, priors: Priors, state: State, tuning: Tuning
 ) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array
 
-from ranklib._jit import kernel, span
+from ranklib._jit import leaf, span
 
 
 class Sparse(NamedTuple):
@@ -60,7 +60,7 @@ def analyse(nodes: np.ndarray, weights: np.ndarray, size: int, most_work: int) -
     )
 
 
-@kernel
+@leaf
 def factor(sparse: Sparse, diagonal: np.ndarray, vector: np.ndarray, out: np.ndarray) -> float:
     """Factor gram + diagonal as LDL' into ``out``, and solve L against ``vector`` in place.
 
@@ -86,7 +86,7 @@ def factor(sparse: Sparse, diagonal: np.ndarray, vector: np.ndarray, out: np.nda
     return (total - math.log(product)) / 2
 
 
-@kernel
+@leaf
 def draw(
     rng: np.random.Generator, sparse: Sparse, factored: np.ndarray, vector: np.ndarray
 ) -> None:

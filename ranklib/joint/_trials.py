@@ -5,10 +5,11 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel, span
+from ranklib._jit import inline, kernel, leaf, span
 from ranklib.joint._design import Layout
 from ranklib.joint._state import CUTPOINT, Priors, State, Tuning, tally
-from ranklib.mcmc._normal import accept, excess, log_cdf
+from ranklib.mcmc._normal import accept, log_cdf
+from ranklib.mcmc._truncated import excess
 
 
 @inline
@@ -31,12 +32,19 @@ def log_binomial(
     return total
 
 
-@kernel
+@leaf
 def cowles(
-    rng: Generator, layout: Layout, priors: Priors, state: State, tuning: Tuning, leaps: bool
+    rng: Generator,
+    layout: Layout,
+    priors: Priors,
+    state: State,
+    tuning: Tuning,
+    leaps: bool,
+    walks: bool,
 ) -> None:
     """Equation 3. With ``leaps``, a cutpoint that the data bound on one side only is proposed
-    from its prior, since a random walk cannot explore a Cauchy tail."""
+    from its prior, since a random walk cannot explore a Cauchy tail. Without ``walks``, the
+    others stay as they are."""
     sd, mean, successes, trials = (
         math.sqrt(state.shares[-1]),
         state.mean,
@@ -52,6 +60,8 @@ def cowles(
                 priors.location + priors.scale * math.tan(math.pi * (rng.random() - 0.5)),
                 0.0,
             )
+        elif not walks:
+            continue
         else:
             new = old + tuning.step[CUTPOINT, j] * rng.standard_normal()
             ratio = math.log(
@@ -65,6 +75,31 @@ def cowles(
 
 
 @kernel
+def walk_lopsided(rng: Generator, layout: Layout, state: State) -> None:
+    """Beyond the supplement: move effects that the data bound on one side only, with the latent
+    values, which would pin them, integrated out."""
+    sd, mean, effects = math.sqrt(state.shares[-1]), state.mean, state.effects
+    p = layout.effect[layout.lopsided[int(rng.random() * len(layout.lopsided))]]
+    step, ratio = np.zeros(len(effects)), np.zeros(len(effects))
+    for i in layout.lopsided:
+        if layout.effect[i] == p:  # these share no cell
+            step[i] = math.sqrt(state.shares[p]) * rng.standard_normal()
+            ratio[i] = -step[i] * (effects[i] + step[i] / 2) / state.shares[p]
+    successes, trials = layout.successes, layout.trials
+    for j in range(len(state.cutpoint)):
+        for c in range(layout.tried[j], layout.tried[j + 1]):
+            i, cut = layout.level[c, p], state.cutpoint[j]
+            if step[i]:
+                ratio[i] += log_binomial(mean, successes, trials, c, c + 1, cut - step[i], sd)
+                ratio[i] -= log_binomial(mean, successes, trials, c, c + 1, cut, sd)
+    for i in layout.lopsided:
+        step[i] *= accept(rng, float(ratio[i]))
+        effects[i] += step[i]
+    for c in range(layout.tried[0], len(mean)):
+        mean[c] += step[layout.level[c, p]]
+
+
+@leaf
 def latents(rng: Generator, layout: Layout, priors: Priors, state: State, gibbs: bool) -> None:
     """Equation 2, keeping only sums. With ``gibbs``, equation 1 follows while the values are at hand."""
     sd, mean, successes, trials = (

@@ -8,12 +8,15 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel
+from ranklib._jit import inline, kernel, leaf
 
 
 @kernel
 def cholesky(matrix: np.ndarray) -> np.ndarray:
-    """Overwrite the lower triangle with its Cholesky factor, and return the matrix."""
+    """Overwrite the lower triangle with its Cholesky factor, and return the matrix.
+
+    Unless the matrix is positive definite, the factor's last entry is not positive, or is NaN.
+    """
     for i in range(len(matrix)):
         for j in range(i + 1):
             rest = matrix[i, j]
@@ -23,7 +26,7 @@ def cholesky(matrix: np.ndarray) -> np.ndarray:
     return matrix
 
 
-@kernel
+@inline
 def forward(root: np.ndarray, vector: np.ndarray) -> None:
     """Overwrite v with L⁻¹v."""
     for i in range(len(vector)):
@@ -33,7 +36,7 @@ def forward(root: np.ndarray, vector: np.ndarray) -> None:
         vector[i] = rest / root[i, i]
 
 
-@kernel
+@inline
 def backward(root: np.ndarray, vector: np.ndarray) -> None:
     """Overwrite v with L⁻ᵀv."""
     for i in range(len(vector) - 1, -1, -1):
@@ -42,7 +45,7 @@ def backward(root: np.ndarray, vector: np.ndarray) -> None:
             vector[k] -= root[i, k] * vector[i]
 
 
-@kernel
+@leaf
 def draw_normal(rng: Generator, root: np.ndarray, vector: np.ndarray) -> None:
     """Overwrite b with a draw from N(P⁻¹b, P⁻¹), where ``root`` is the Cholesky factor of P."""
     forward(root, vector)
@@ -54,11 +57,13 @@ def draw_normal(rng: Generator, root: np.ndarray, vector: np.ndarray) -> None:
 @kernel
 def cross(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """leftᵀ right."""
-    out = np.zeros((left.shape[1], right.shape[1]))
-    for i in range(len(left)):
-        for a in range(left.shape[1]):
-            for b in range(right.shape[1]):
-                out[a, b] += left[i, a] * right[i, b]
+    out = np.empty((left.shape[1], right.shape[1]))
+    for a in range(left.shape[1]):
+        for b in range(right.shape[1]):
+            total = 0.0
+            for i in range(len(left)):
+                total += left[i, a] * right[i, b]
+            out[a, b] = total
     return out
 
 

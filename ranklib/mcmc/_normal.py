@@ -1,4 +1,4 @@
-"""The normal distribution in compiled code: its tails, its quantiles, and truncated draws."""
+"""The normal distribution in compiled code: its tails and its quantiles."""
 
 import math
 from collections.abc import Callable
@@ -51,45 +51,6 @@ def quantile(p: float) -> float:
 @inline
 def quantile_of_log(log_p: float) -> float:
     return _ndtri_exp(log_p, 0)
-
-
-@inline
-def excess(rng: Generator, low: float) -> float:
-    """How far a standard normal that exceeds ``low`` exceeds it. Exact in any tail."""
-    if low < 0:
-        while True:
-            draw = rng.standard_normal()
-            if draw > low:
-                return draw - low
-    # An exponential proposal, whose rate is low + gap (Robert, 1995).
-    gap = 2 / (low + math.sqrt(low * low + 4))
-    while True:
-        draw = rng.standard_exponential() / (low + gap)
-        if not 2 * rng.standard_exponential() < (draw - gap) ** 2:  # NaN must not loop for ever
-            return draw
-
-
-@inline
-def truncated(rng: Generator, mean: float, sd: float, low: float, high: float) -> float:
-    """A normal draw from between two bounds, which may be infinite, far out or very close."""
-    if low == -math.inf and high == math.inf:
-        return mean + sd * rng.standard_normal()
-    # Measure from the bound nearer the mean, so that no precision is lost far from it.
-    upward = low - mean > mean - high
-    edge, step = (low, sd) if upward else (high, -sd)
-    near, width = (edge - mean) / step, (high - low) / sd
-    if width * max(near, 0.6) > 1.2:
-        while True:
-            draw = excess(rng, near)
-            if not draw > width:
-                break
-    else:  # the density is nearly level, so propose uniformly
-        floor = min(near, 0.0) ** 2
-        while True:
-            draw = width * rng.random()
-            if not 2 * rng.standard_exponential() < draw * (draw + 2 * near) + floor:
-                break
-    return min(max(edge + step * draw, low), high)
 
 
 @inline

@@ -14,7 +14,7 @@ from ranklib._errors import tails, unknown, warn
 from ranklib._report import Reported, count
 from ranklib.io._storage import Saved
 from ranklib.mcmc._chains import Plan
-from ranklib.mcmc._diagnostics import diagnose, problems_in
+from ranklib.mcmc._diagnostics import ESS_LIMIT, RHAT_LIMIT, diagnose, problems_in
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -53,7 +53,7 @@ class SampledFit(Reported, Saved):
         """The seed that repeats this fit, also when none was given."""
         return self._plan.seed
 
-    def _monitored(self) -> dict[str, np.ndarray]:
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         """The (chain, draw) arrays on which convergence is judged."""
         raise NotImplementedError
 
@@ -63,12 +63,24 @@ class SampledFit(Reported, Saved):
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         """Mean, sd, Monte Carlo error, effective sample size and R-hat of what is monitored."""
-        return diagnose(self._monitored())
+        return diagnose(self._monitored(self.posterior))
 
     @cached_property
     def problems(self) -> list[str]:
         """Every reason found to doubt the draws."""
-        return problems_in(self.diagnostics) + self._other_problems()
+        return (
+            [] if self._plainly_mixed() else problems_in(self.diagnostics)
+        ) + self._other_problems()
+
+    def _plainly_mixed(self) -> bool:
+        """Whether a long run passes with room to spare when thinned, which is far quicker to see."""
+        step = self._plan.draws // max(4000 // self._plan.chains, 500)
+        if step < 3:
+            return False
+        table = diagnose(self._monitored(self.posterior.isel(draw=slice(None, None, step))))
+        return bool(
+            ((table["r_hat"] < (1 + RHAT_LIMIT) / 2) & (table["ess"] > 2 * ESS_LIMIT)).all()
+        )
 
     @property
     def converged(self) -> bool:
@@ -105,7 +117,7 @@ class SampledFit(Reported, Saved):
         """
         from ranklib.mcmc._plots import traces
 
-        monitored = self._monitored()
+        monitored = self._monitored(self.posterior)
         chosen: dict[str, np.ndarray] = {}
         for name in names or self.diagnostics["ess"].nsmallest(3).index:
             chosen |= {name: monitored[name]} if name in monitored else self._scalars(name)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ranklib._errors import DataError, one_of, positive, unknown, warn, whole
 from ranklib._report import count
-from ranklib._validate import refuse_rows, unshadowed
+from ranklib._validate import column, refuse_rows, unshadowed
 from ranklib.mub import _responses, _search
 from ranklib.mub._distribution import checked_scale
 from ranklib.mub._formula import Formula
@@ -129,7 +129,7 @@ def _complete_rows(
 ) -> tuple[_responses.Responses, int]:
     gaps = {rows.name: rows.low == 0}
     for name in (name for formula in formulas for name in formula.columns):
-        gaps[name] = np.asarray(rows.frame[name].isna()).reshape(len(rows.low), -1).any(axis=1)
+        gaps[name] = pd.isna(column(rows.frame, name).array)
     absent = np.any(list(gaps.values()), axis=0) & (rows.weight > 0)
     refuse_rows(
         absent & (missing == "raise"),

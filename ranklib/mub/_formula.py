@@ -45,7 +45,8 @@ def _variables(node: ast.AST) -> list[str]:
 
 
 @lru_cache(128)
-def _parse(text: str) -> tuple[Any, list[str]]:
+def _parse(text: str) -> tuple[Any, list[str], list[str] | None]:
+    """The formula, its columns, and its terms if each is a bare column or the intercept."""
     import formulaic
 
     try:
@@ -64,7 +65,8 @@ def _parse(text: str) -> tuple[Any, list[str]]:
                 names += _variables(tree)
     except (formulaic.errors.FormulaicError, SyntaxError) as error:
         raise DataError(f"Cannot read the formula {text!r}: {str(error).splitlines()[0]}") from None
-    return parsed, list(dict.fromkeys(names))
+    terms = [str(term) for term in parsed]
+    return parsed, list(dict.fromkeys(names)), terms if set(terms) <= {"1", *names} else None
 
 
 class Formula:
@@ -79,10 +81,12 @@ class Formula:
         self.text = re.sub(r"^\s*~", "", given or "").strip() or "1"
         self._aliases: dict[str, str] = {}
         self._spec: Any = None
+        self._fixed = False
         self._kinds: dict[str, Any] = {}
         self.columns: list[str] = []
         if self.text != "1":
-            self._parsed, names = _parse(self._aliased([c for c in columns if isinstance(c, str)]))
+            aliased = self._aliased([c for c in columns if isinstance(c, str)])
+            self._parsed, names, self._terms = _parse(aliased)
             self.columns = [self._aliases.get(name, name) for name in names]
         if absent := [name for name in self.columns if name not in columns]:
             raise DataError(
@@ -110,57 +114,66 @@ class Formula:
         """The design and its columns' names. The first call fixes levels and centres."""
         if self.text == "1":
             return np.ones((len(frame), 1)), ["Intercept"]
-        import formulaic
-
         inward = {name: key for key, name in self._aliases.items()}
         data = {inward.get(name, name): self._covariate(frame, name) for name in self.columns}
-        try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("error", formulaic.errors.DataMismatchWarning)
-                table = pd.DataFrame(data, index=frame.index, copy=False)
-                made = (self._spec or self._parsed).get_model_matrix(
-                    table, context={}, na_action="ignore", output="numpy"
-                )
-        except (formulaic.errors.FormulaicError, formulaic.errors.DataMismatchWarning) as error:
-            raise DataError(f"Cannot apply the formula {self.text!r}: {error}") from None
-        self._spec, values = made.model_spec, np.asarray(made, float)
+        self._fixed = True
+        if self._terms is not None and all(kind is float for kind in self._kinds.values()):
+            # Sums of numeric columns are the common case, and formulaic takes longer than the fit.
+            values, names = np.empty((len(frame), len(self._terms)), order="F"), self._terms
+            for k, term in enumerate(names):
+                values[:, k] = 1 if term == "1" else data[term]
+            names = ["Intercept" if term == "1" else term for term in names]
+        else:
+            values, names = self._by_formulaic(pd.DataFrame(data, index=frame.index, copy=False))
         names = [
             re.sub(r"column_\d+_", lambda key: self._aliases.get(key[0], key[0]), name)
-            for name in self._spec.column_names
+            for name in names
         ]
         if not names:
             raise DataError(f"The formula {self.text!r} has no terms. Use '1' for a constant.")
         if not (finite := np.isfinite(values)).all():
             refuse_rows(
-                ~finite.all(axis=1),
+                np.any(~finite, axis=1),
                 frame.index,
                 lambda i: f": {names[finite[i].argmin()]} is not a finite number",
                 "Correct the value, or change the formula.",
             )
         return values, names
 
-    def _covariate(self, frame: pd.DataFrame, name: str) -> pd.Series:
+    def _by_formulaic(self, table: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
+        import formulaic
+
+        try:
+            with warnings.catch_warnings(), np.errstate(all="ignore"):
+                warnings.simplefilter("error", formulaic.errors.DataMismatchWarning)
+                made = (self._spec or self._parsed).get_model_matrix(
+                    table, context={}, na_action="ignore", output="numpy"
+                )
+        except (formulaic.errors.FormulaicError, formulaic.errors.DataMismatchWarning) as error:
+            raise DataError(f"Cannot apply the formula {self.text!r}: {error}") from None
+        self._spec = made.model_spec
+        return np.asarray(made, float), list(self._spec.column_names)
+
+    def _covariate(self, frame: pd.DataFrame, name: str) -> pd.Series | np.ndarray:
         values = column(frame, name)
         if values.dtype.kind in "mM":
             raise DataError(f"Column {name!r} holds times. Turn them into numbers or categories.")
-        refuse_rows(values.isna().to_numpy(), frame.index, lambda _: f": {name!r} is missing", "")
-        if self._spec is None:
+        refuse_rows(pd.isna(values.array), frame.index, lambda _: f": {name!r} is missing", "")
+        if not self._fixed:
             self._kinds[name] = self._kind(values, name)
         kind = self._kinds[name]
         if isinstance(kind, pd.CategoricalDtype):
             known = list(kind.categories)
             refuse_rows(
                 ~values.map(lambda value: value in known).to_numpy(bool)
-                if self._spec
+                if self._fixed
                 else np.zeros(0),
                 frame.index,
                 lambda i: f": {unknown(name, values.iloc[i], known)}"[:-1],
                 "",
             )
-            return values.astype(object).astype(kind) if self._spec else values.astype(kind)
-        return pd.Series(numbers(values, "The model needs a number here."), frame.index).astype(
-            kind
-        )
+            return values.astype(object).astype(kind) if self._fixed else values.astype(kind)
+        return numbers(values, "The model needs a number here.").astype(kind, copy=False)
 
     def _kind(self, values: pd.Series, name: str) -> Any:
         """How a column goes to formulaic, now and for new raters."""

@@ -5,8 +5,8 @@ from scipy.special import expit
 
 from ranklib._errors import DataError, listing, one_of
 from ranklib._report import count
-from ranklib.mub import _kernels
 from ranklib.mub._distribution import Distribution
+from ranklib.mub._e_step import derivatives
 from ranklib.mub._search import Standardised
 
 KINDS = ["observed", "expected", "paper"]
@@ -16,7 +16,7 @@ _EDGE = 7  # a logit this large is a probability within 0.001 of 0 or 1
 
 def _logits(standard: Standardised, coef: np.ndarray) -> list[np.ndarray]:
     design, block = standard.problem.design, standard.block
-    return [design[:, block == b] @ coef[block == b] for b in np.unique(block)]
+    return [coef[block == b] @ design[block == b] for b in np.unique(block)]
 
 
 def _expected(standard: Standardised, coef: np.ndarray) -> np.ndarray:
@@ -28,7 +28,7 @@ def _expected(standard: Standardised, coef: np.ndarray) -> np.ndarray:
     total = np.zeros((len(coef),) * 2)
     for r in range(1, m + 1):
         answer, weight = np.full_like(problem.low, r), problem.weight * chances[:, r - 1]
-        total += _kernels.e_step(problem._replace(low=answer, high=answer, weight=weight), coef)[3]
+        total += derivatives(problem._replace(low=answer, high=answer, weight=weight), coef)[3]
     return total
 
 
@@ -37,7 +37,7 @@ def covariance(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The covariance of the given coefficients, and the directions in which it is infinite."""
     one_of("information", kind, KINDS)
-    _, _, complete, observed, _ = _kernels.e_step(standard.problem, coef)
+    _, _, complete, observed = derivatives(standard.problem, coef)
     values, vectors = np.linalg.eigh(observed)
     flat, firm = vectors[:, values < _FLAT], vectors[:, values >= _FLAT]
     information = {"observed": observed, "paper": complete}.get(kind)
@@ -57,6 +57,8 @@ def boundaries(
 ) -> list[str]:
     """Why the ``lost`` coefficients have no standard error."""
     found, weight = [], standard.problem.weight
+    if not lost.any():
+        return []
     for b, logit in enumerate(_logits(standard, coef)):
         what, edge = ["pi", "xi", "the shelter's weight"][b], np.abs(logit) > _EDGE
         affected = [names[k] for k in np.flatnonzero(lost & (standard.block == b))]

@@ -71,8 +71,8 @@ def from_frame(
         if m is None:
             raise DataError("Say how many categories the scale has, with m=. Some may be unused.")
         labels, cure = list(range(1, m + 1)), f"Answers must be whole numbers from 1 to {m}."
-        bad = (numbers < 1) | (numbers > m) | (numbers % 1 > 0)
-        codes = np.nan_to_num(numbers)
+        bad = (numbers < 1) | (numbers > m) | (numbers > np.floor(numbers))
+        codes = np.fmax(numbers, 0)
     _validate.refuse_rows(
         bad,
         frame.index,

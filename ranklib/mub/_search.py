@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import lapack
 
 from ranklib._errors import DataError, listing
 from ranklib.mub import _kernels
 from ranklib.mub._distribution import log_choose
+from ranklib.mub._e_step import Problem, e_step
 from ranklib.mub._responses import Responses
 
 _SCOUTING_ROWS = 3000
@@ -25,56 +27,60 @@ class Standardised:
     def __init__(
         self, rows: Responses, blocks: list[tuple[np.ndarray, list[str]]], shelter: int
     ) -> None:
-        designs = [design for design, _ in blocks]
-        first, weight = _merged(
-            [rows.low, rows.high, *(c for d in designs for c in d.T)], rows.weight
-        )
-        self.block = np.repeat(np.arange(len(blocks)), [design.shape[1] for design in designs])
-        self.to_given = np.zeros((len(self.block),) * 2)
-        for b, (design, names) in enumerate(blocks):
-            inside = np.ix_(self.block == b, self.block == b)
-            self.to_given[inside] = _whitening(design[first], weight, names, ["pi", "xi", ""][b])
-        design = np.hstack([design[first] for design in designs]) @ self.to_given
-        self.problem = _kernels.Problem(
-            design,
-            self.block,
-            rows.low[first],
-            rows.high[first],
-            weight,
-            log_choose(rows.m),
-            shelter,
-        )
+        columns = [column for design, _ in blocks for column in design.T]
+        first, weight = _merged([rows.low, rows.high, *columns], rows.weight)
+        self.block = np.repeat(np.arange(len(blocks)), [len(names) for _, names in blocks])
+        self.to_given = np.zeros((len(columns),) * 2)
+        design, root_share = np.empty((len(columns), len(weight))), np.sqrt(weight / weight.sum())
+        for b, (given, names) in enumerate(blocks):
+            own, distinct = slice(*np.searchsorted(self.block, [b, b + 1])), given.T[:, first]
+            self.to_given[own, own] = _whitening(distinct * root_share, names, ["pi", "xi", ""][b])
+            np.matmul(self.to_given[own, own].T, distinct, out=design[own])
+        low, high = np.array([rows.low[first], rows.high[first]])
+        self.problem = Problem(design, self.block, low, high, weight, log_choose(rows.m), shelter)
+        self._means = design @ weight / weight.sum()
 
     def constant(self, pi: float, xi: float) -> np.ndarray:
         """The coefficients that come nearest to giving every rater these values."""
-        values = np.array([pi, np.clip(xi, 0.02, 0.98), 0.1])[self.block]
-        weight = self.problem.weight
-        return np.log(values / (1 - values)) * (weight @ self.problem.design) / weight.sum()
+        values = np.array([pi, min(max(xi, 0.02), 0.98), 0.1])[self.block]
+        return np.log(values / (1 - values)) * self._means
 
     def moment_xi(self) -> float:
         problem, m = self.problem, len(self.problem.log_choose)
         return (m - np.average(problem.low + problem.high, weights=problem.weight) / 2) / (m - 1)
 
 
-def _merged(columns: list[np.ndarray], weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """One index for each set of equal rows, and the set's weight."""
-    key = np.zeros(len(weight), np.uint64)
+def _keys(columns: list[np.ndarray]) -> np.ndarray:
+    key = np.zeros(len(columns[0]), np.uint64)
     for values in columns:
-        key = (key ^ values.astype(float).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        key ^= values.astype(float).view(np.uint64)
+        key *= np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(32)
-    codes, distinct = pd.factorize(key)
+    return key
+
+
+def _merged(columns: list[np.ndarray], weight: np.ndarray) -> tuple[np.ndarray | slice, np.ndarray]:
+    """One index for each set of equal rows, and the set's weight."""
+    if (step := len(weight) // _SCOUTING_ROWS) > 1:  # a sample shows whether there is much to gain
+        sample = _keys([values[::step] for values in columns])
+        if len(pd.unique(sample)) > 0.998 * len(sample):
+            return slice(None), weight.astype(float)
+    codes, distinct = pd.factorize(_keys(columns))
     first = np.empty(len(distinct), np.int64)
     first[codes] = np.arange(len(codes))
     if not all((values[first][codes] == values).all() for values in columns):  # keys collided
-        return np.arange(len(weight)), weight.astype(float)
+        return slice(None), weight.astype(float)
     return first, np.bincount(codes, weight)
 
 
-def _whitening(design: np.ndarray, weight: np.ndarray, names: list[str], what: str) -> np.ndarray:
-    weighted = design * np.sqrt(weight / weight.sum())[:, None]
-    sizes = np.maximum(np.abs(weighted).max(axis=0), 1e-300)
+def _whitening(weighted: np.ndarray, names: list[str], what: str) -> np.ndarray:
+    """The matrix that makes these covariates orthonormal. They are rows, and are overwritten."""
+    sizes = np.maximum(weighted.max(axis=1), -weighted.min(axis=1)).clip(1e-300)
+    weighted /= sizes[:, None]
     root = np.zeros((len(names),) * 2)
-    found = np.linalg.qr(weighted / sizes, mode="r")
+    found = np.triu(
+        lapack.dgeqrf(weighted.T, overwrite_a=True)[0][: len(names)]
+    )  # QR's R, in place
     root[: len(found)] = found
     lengths = np.linalg.norm(root, axis=0)
     for k in np.flatnonzero(np.abs(np.diag(root)) <= 1e-10 * lengths)[:1]:
@@ -98,18 +104,15 @@ def maxima(standard: Standardised, starts: int, tolerance: float, most: int) -> 
     if len(problem.weight) > 2 * _SCOUTING_ROWS:
         # Scout a sample for other basins. A coefficient that runs off there restarts from afar.
         some = rng.choice(len(problem.weight), _SCOUTING_ROWS, replace=False)
-        fields = {
-            name: getattr(problem, name)[some] for name in ("design", "low", "high", "weight")
-        }
+        names = "design", "low", "high", "weight"
+        fields = {name: getattr(problem, name).take(some, axis=-1) for name in names}
         scouted = _climbs(problem._replace(**fields), points, 1e-6, most)
         settled = [climb.coef for climb in scouted if np.abs(climb.coef).max() < 6]
         points = settled + ([] if len(settled) == len(scouted) else points[:1])
     return _climbs(problem, points, tolerance, most)
 
 
-def _climbs(
-    problem: _kernels.Problem, points: list[np.ndarray], tolerance: float, most: int
-) -> list[Climb]:
+def _climbs(problem: Problem, points: list[np.ndarray], tolerance: float, most: int) -> list[Climb]:
     distinct: list[Climb] = []
     for climb in (Climb(*_kernels.accelerated(problem, p, tolerance, most)) for p in points):
         if all(abs(climb.path[-1] - other.path[-1]) > 1e-4 for other in distinct):
@@ -125,11 +128,11 @@ def plain_em(standard: Standardised, tolerance: float, most: int) -> Climb:
     problem, block = standard.problem, standard.block
     varies = np.bincount(block)[block] > 1
     coef = np.where(varies, 0.1, standard.constant(0.5, standard.moment_xi()))
-    llf, *_, pseudo = _kernels.e_step(problem, coef)
-    path = [llf]
+    pseudo = np.empty((len(problem.weight), 2, 3))
+    path = [e_step(problem, coef, pseudo)[0]]
     for _ in range(most):
         following = _kernels.m_step(problem, pseudo, coef)
-        llf, *_, pseudo = _kernels.e_step(problem, following)
+        llf = e_step(problem, following, pseudo)[0]
         gain = llf - path[-1]
         if gain >= 0:  # EM never falls, but for rounding at the very top
             coef = following

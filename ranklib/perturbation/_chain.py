@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from ranklib.mcmc._chains import Chain
-from ranklib.perturbation import _kernels, _sweep
+from ranklib.perturbation import _kernels, _sweep, _tabled
 from ranklib.perturbation._table import Table
 
 SAMPLERS = ["gibbs", "sandwich", "local", "orbit", "tempered"]
 _MOST_ENTRIES = 2**23  # of the log-gamma table; larger counts are computed as they come
+_LADDER_SWEEPS = 2000  # as many as a run of the default length makes
 
 
 def build_model(
@@ -34,6 +35,7 @@ def build_model(
         levels=levels,
         level=level.astype(np.uint16),
         rising=rising,
+        by_centre=_tabled.by_centre(table, tabulate and length > most),
     )
 
 
@@ -73,21 +75,26 @@ class PerturbationChain(Chain):
             members = table.members[table.start[u] : table.start[u + 1]]
             counts[:, members] += rng.multinomial(raters, np.full(len(members), 1 / len(members)))
         m = np.zeros((rungs, size), np.int64)
-        for x, j in np.ndindex(rungs, groups):
-            m[x, model.error[:, central[x, j]]] += counts[j]
+        central = central.copy()
+        for x in range(rungs):
+            _kernels.tabulate(model.error, counts, central[x], m[x])
         theta = np.array([rng.dirichlet(model.a + row) for row in m]).clip(1e-300)
 
         self.ladder = _sweep.Ladder(
             beta=beta,
             counts=counts,
             replica=np.arange(rungs),
-            central=central.copy(),
+            central=central,
             m=m,
             theta=theta,
             height=np.zeros(rungs),
             heading=np.zeros(rungs, np.int64),
             swaps=np.zeros((2, rungs - 1)),
             tally=np.zeros(2, np.int64),
+            largest=int(table.raters.argmax()),
+            aligned=np.zeros(groups, np.int64),
+            realigned=np.zeros((2, groups), np.int64),
+            stride=np.ones(1, np.int64),
         )
         self.record(np.empty((0, size)), np.empty((0, groups), np.int16))
 
@@ -107,4 +114,15 @@ class PerturbationChain(Chain):
             barrier = np.cumsum([0, *gaps])
             even = np.linspace(0, barrier[-1], len(beta))
             beta[1:] = np.exp(np.interp(even, barrier, np.log(beta)))[1:]
-        self.ladder.swaps[:] = self.ladder.tally[:] = 0
+        self.ladder.stride[0] = self._stride()
+        self.ladder.swaps[:] = self.ladder.tally[:] = self.ladder.realigned[:] = 0
+
+    def _stride(self) -> int:
+        """A long run may rest the ladder, if that works and brings the coldest rung nothing new."""
+        (accepted, tried), (own, by_swaps) = self.ladder.swaps, self.ladder.realigned
+        if not (self.table.complete and len(tried) and accepted.min() >= 10):
+            return 1
+        round_trip = 2 + 2 * (tried / accepted - 1).sum()  # in sweeps, as Syed and others predict
+        if 10 * round_trip > _LADDER_SWEEPS or (by_swaps > 2 * own).any():
+            return 1
+        return int(np.clip(len(self.out[0]) // _LADDER_SWEEPS, 1, 50))

@@ -96,10 +96,12 @@ def fit(
     ladders = [chain.ladder for chain in running]
     swaps = np.array([ladder.swaps[0] / ladder.swaps[1] for ladder in ladders])
     moved, trips = np.array([ladder.tally for ladder in ladders]).T
+    if errors == "items":
+        central = table.public.astype(np.int16)[central]
     posterior = xr.Dataset(
         {
             "theta": (("chain", "draw", "error"), theta),
-            "central": (("chain", "draw", "group"), table.public.astype(np.int16)[central]),
+            "central": (("chain", "draw", "group"), central),
         },
         plan.coordinates()
         | {"error": table.algebra.error_names(), "group": group_names(table.groups)},

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel
+from ranklib._elementary import exp
+from ranklib._jit import inline, kernel, leaf, span
+from ranklib.mcmc._normal import accept
 
 _TINY = 1e-300
 
@@ -27,9 +29,10 @@ class Model(NamedTuple):
     levels: np.ndarray  # its distinct values
     level: np.ndarray  # a = levels[level]
     rising: np.ndarray  # log_rising(levels[c], n), for n as far as memory allows
+    by_centre: np.ndarray  # see _tabled; empty if there are too many rankings, or partial answers
 
 
-@kernel
+@leaf
 def log_rising(a: float, n: float) -> float:
     """log Γ(a + n) − log Γ(a), without the cancellation that ruins it at large a."""
     if a < 1e4:
@@ -52,7 +55,7 @@ def _gain(rising: np.ndarray, levels: np.ndarray, level: int, n: int) -> float:
     return log_rising(levels[level], float(n))
 
 
-@kernel
+@leaf
 def energy(model: Model, m: np.ndarray) -> float:
     """The log of equation 5's product, up to a constant."""
     total = 0.0
@@ -61,23 +64,58 @@ def energy(model: Model, m: np.ndarray) -> float:
     return total
 
 
-@kernel
+@inline
+def _highest(values: np.ndarray) -> float:
+    """Of an even number of values, in two runs that the processor overlaps."""
+    even = odd = -np.inf
+    for i in span(0, len(values) // 2):
+        a, b = values[i + i], values[i + i + np.uint64(1)]
+        even, odd = a if a > even else even, b if b > odd else odd
+    return max(even, odd)
+
+
+@inline
+def _accumulate(log_weight: np.ndarray, top: float) -> float:
+    """Overwrite with the running sums of the weights relative to exp(top); return the last."""
+    for i in range(len(log_weight)):
+        log_weight[i] = exp(log_weight[i] - top)
+    total = 0.0
+    for i in range(len(log_weight)):
+        log_weight[i] = total = total + log_weight[i]
+    return total
+
+
+@inline
+def _passed(sums: np.ndarray, point: float) -> int:
+    count = 0
+    for i in range(len(sums) - 1):
+        count += sums[i] <= point
+    return count
+
+
+@leaf
 def pick(rng: Generator, log_weight: np.ndarray) -> int:
-    """Draw an index. The log weights are overwritten."""
-    top, total = -np.inf, 0.0
-    for i in range(len(log_weight)):
-        top = max(top, log_weight[i])
-    for i in range(len(log_weight)):
-        if log_weight[i] > top - 40:  # smaller weights vanish in the sum anyway
-            total += math.exp(log_weight[i] - top)
-        log_weight[i] = total
-    u, i = rng.random() * total, 0
-    while log_weight[i] <= u and i < len(log_weight) - 1:
-        i += 1
-    return i
+    """Draw a permutation. The log weights are overwritten."""
+    total = _accumulate(log_weight, _highest(log_weight))
+    return _passed(log_weight, rng.random() * total)
 
 
-@kernel
+@inline
+def redraw(rng: Generator, log_weight: np.ndarray, current: int) -> int:
+    """As `pick`, but quick if the current permutation has nearly all the weight."""
+    own, log_weight[current] = log_weight[current], -np.inf
+    rival = _highest(log_weight)
+    if rival < own - 50:  # the others would vanish in the sum
+        return current
+    u, odds = rng.random(), exp(own - rival)
+    if u * odds >= len(log_weight):  # no move, even if all others were as likely as the rival
+        return current
+    others = _accumulate(log_weight, rival)
+    point = u * (others + odds)
+    return _passed(log_weight, point) if point < others else current
+
+
+@leaf
 def tabulate(error: np.ndarray, counts: np.ndarray, central: np.ndarray, m: np.ndarray) -> None:
     m[:] = 0
     for j in range(len(central)):
@@ -86,7 +124,7 @@ def tabulate(error: np.ndarray, counts: np.ndarray, central: np.ndarray, m: np.n
                 m[error[y, central[j]]] += counts[j, y]
 
 
-@kernel
+@leaf
 def draw_theta(rng: Generator, a: np.ndarray, m: np.ndarray, theta: np.ndarray) -> None:
     total = 0.0
     for k in range(len(a)):
@@ -96,7 +134,7 @@ def draw_theta(rng: Generator, a: np.ndarray, m: np.ndarray, theta: np.ndarray) 
         theta[k] = max(theta[k] / total, _TINY) if total > 0 else 1 / len(a)
 
 
-@kernel
+@leaf
 def central_weights(
     model: Model, beta: float, theta: np.ndarray, work: np.ndarray, out: np.ndarray
 ) -> None:
@@ -147,7 +185,7 @@ def conditional_logs(model: Model, theta: np.ndarray) -> np.ndarray:
     return out
 
 
-@kernel
+@leaf
 def impute(
     rng: Generator,
     model: Model,
@@ -184,7 +222,7 @@ def impute(
             counts[j, model.members[first]] += left
 
 
-@kernel
+@leaf
 def shift(model: Model, s: int, central: np.ndarray, m: np.ndarray, spare: np.ndarray) -> None:
     """Apply permutation s to every central ranking, which turns each error e into e ∘ s⁻¹."""
     for j in range(len(central)):
@@ -195,7 +233,7 @@ def shift(model: Model, s: int, central: np.ndarray, m: np.ndarray, spare: np.nd
         m[e] = spare[e]
 
 
-@kernel
+@leaf
 def log_prior_after(model: Model, s: int, central: np.ndarray) -> float:
     total = 0.0
     for j in range(len(central)):
@@ -203,24 +241,25 @@ def log_prior_after(model: Model, s: int, central: np.ndarray) -> float:
     return total
 
 
-@kernel
+@leaf
 def orbit_weights(
     model: Model, beta: float, central: np.ndarray, m: np.ndarray, work: np.ndarray
-) -> np.ndarray:
+) -> None:
     """The log of equation 5 after each common permutation, left in ``work[0]``."""
-    out, gains = work[0], work[1]
+    out, first, second, level = work[0], work[1], work[2], model.level
     for s in range(len(m)):
         out[s] = 0.0 if model.flat_prior else log_prior_after(model, s, central)
-    for e in range(len(m)):
-        if m[e]:
+    for e in range(0, len(m), 2):  # p! is even, and pairs halve the trips to memory
+        if m[e] or m[e + 1]:
             for c in range(len(model.levels)):
-                gains[c] = beta * _gain(model.rising, model.levels, c, m[e])
+                first[c] = beta * _gain(model.rising, model.levels, c, m[e])
+                second[c] = beta * _gain(model.rising, model.levels, c, m[e + 1])
+            one, two = model.error[e], model.error[e + 1]
             for s in range(len(m)):
-                out[s] += gains[model.level[model.error[e, s]]]
-    return out
+                out[s] += first[level[one[s]]] + second[level[two[s]]]
 
 
-@kernel
+@leaf
 def propose(
     rng: Generator, model: Model, local: bool, central: np.ndarray, m: np.ndarray, work: np.ndarray
 ) -> int:
@@ -239,10 +278,10 @@ def propose(
         ratio -= model.log_prior[j, central[j]]
     for e in range(len(m)):
         ratio += _gain(model.rising, model.levels, model.level[model.error[e, s]], m[e])
-    return s if -rng.standard_exponential() < ratio - energy(model, m) else -1
+    return s if accept(rng, ratio - energy(model, m)) else -1
 
 
-@kernel
+@leaf
 def collapsed(
     rng: Generator,
     model: Model,
@@ -281,7 +320,7 @@ def collapsed(
                 out[r] += gains[error[y, r]]
         for r in range(size):
             out[r] = beta * out[r] + model.log_prior[j, r]
-        central[j] = pick(rng, out)
+        central[j] = redraw(rng, out, central[j])
         for y in range(size):
             if counts[j, y]:
                 m[error[y, central[j]]] += counts[j, y]

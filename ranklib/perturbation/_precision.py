@@ -152,11 +152,10 @@ class _Search:
 
         def height(precision: float) -> float:
             model = self.model(precision, tabulate=False)
-            orbits = [
-                logsumexp(_kernels.orbit_weights(model, 1.0, *state, work))
-                + model.flat_prior * self.log_prior[:, 0].sum()
-                for state in states
-            ]
+            orbits = []
+            for state in states:
+                _kernels.orbit_weights(model, 1.0, *state, work)
+                orbits.append(logsumexp(work[0]) + model.flat_prior * self.log_prior[:, 0].sum())
             return np.mean(orbits) - _kernels.log_rising(float(model.a.sum()), raters)
 
         return float(max([0.0, *np.geomspace(0.05, MOST_PRECISION, 30)], key=height))

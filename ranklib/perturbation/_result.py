@@ -30,6 +30,7 @@ from ranklib.perturbation._table import Table
 from ranklib.rankings import Rankings
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
 
 _MOST_WORK = 1e10  # table look-ups for one question, a few seconds; beyond it draws are thinned
@@ -226,14 +227,14 @@ class PerturbationFit(Answers, SampledFit):
     def _working_central(self) -> np.ndarray:
         return self._table.public[self.posterior["central"].to_numpy()]
 
-    def _monitored(self) -> dict[str, np.ndarray]:
-        table, theta = self._table, self.posterior["theta"]
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
+        table, theta = self._table, posterior["theta"]
         largest = np.argsort(-theta.to_numpy().mean(axis=(0, 1)))[:24]
         names = table.algebra.error_names()
         watched = {f"theta[{names[k]}]": theta.to_numpy()[..., k] for k in np.sort(largest)}
         # Common permutations mix at once and would hide chains that have aligned the groups in
         # different ways. So watch each group's ranking relative to the largest group's too.
-        central, anchor = self._working_central(), table.raters.argmax()
+        central, anchor = table.public[posterior["central"].to_numpy()], table.raters.argmax()
         back = table.algebra.inverse[central[..., anchor]]
         for j, name in enumerate(group_names(table.groups)):
             if j != anchor:
@@ -258,23 +259,17 @@ class PerturbationFit(Answers, SampledFit):
 
     def _unvisited_mass(self) -> float:
         """Equation 5 gives the odds within an orbit exactly, which shows what R-hat cannot."""
-        table, central = self._table, self._working_central()
-        last, theta = central[0, -1], self.posterior["theta"].to_numpy()[0, -1]
-        m = np.maximum(
-            theta * (table.weights.sum() + self.concentration.sum()) - self.concentration, 0
-        )
+        table, central = self._table, self.posterior["central"].to_numpy()
+        last, theta = table.public[central[0, -1]], self.posterior["theta"].to_numpy()[0, -1]
+        expected = theta * (table.weights.sum() + self.concentration.sum()) - self.concentration
+        m, work = expected.clip(0).round().astype(np.int64), np.empty((3, table.size))
         if table.complete:
-            m[:] = 0
-            for counts, r in zip(table.counts(), last, strict=True):
-                m[table.algebra.error[:, r]] += counts
-        work = np.empty((3, table.size))
-        odds = softmax(
-            _kernels.orbit_weights(self._model, 1.0, last, m.round().astype(np.int64), work)
-        )
-        anchor = table.raters.argmax()
-        reached = table.algebra.times(np.arange(table.size), last[anchor])
-        overdue = odds * central[..., 0].size > 20
-        return float(odds[overdue & ~np.isin(reached, central[..., anchor])].sum())
+            _kernels.tabulate(table.algebra.error, table.counts(), last, m)
+        _kernels.orbit_weights(self._model, 1.0, last, m, work)
+        odds, anchor = softmax(work[0]), table.raters.argmax()
+        reached = table.public[table.algebra.times(np.arange(table.size), last[anchor])]
+        visits = np.bincount(central[..., anchor].ravel(), minlength=table.size)
+        return float(odds[(odds * visits.sum() > 20) & (visits[reached] == 0)].sum())
 
     def _report(self) -> tuple[str, list[str], pd.DataFrame]:
         lines, estimate = [self._describe()], self.precision_estimate

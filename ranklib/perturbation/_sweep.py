@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel
+from ranklib._jit import inline, kernel, leaf
+from ranklib.mcmc._normal import accept
+from ranklib.perturbation import _tabled
 from ranklib.perturbation._kernels import (
     Model,
     central_weights,
@@ -24,6 +26,7 @@ from ranklib.perturbation._kernels import (
     orbit_weights,
     pick,
     propose,
+    redraw,
     shift,
     tabulate,
 )
@@ -45,9 +48,13 @@ class Ladder(NamedTuple):
     heading: np.ndarray  # the end that each replica touched last: 1 cold, -1 hot after cold
     swaps: np.ndarray  # (2, rung - 1): summed acceptance probabilities, and attempts
     tally: np.ndarray  # middle steps that moved, and round trips
+    largest: int  # of the groups
+    aligned: np.ndarray  # each group's ranking on the coldest rung, relative to the largest group's
+    realigned: np.ndarray  # (2, group): how often that rung's own steps, and swaps, changed it
+    stride: np.ndarray  # (1): the warmer rungs take part in one step of so many
 
 
-@kernel
+@leaf
 def _fractions(
     model: Model, beta: float, central: np.ndarray, theta: np.ndarray, shares: np.ndarray
 ) -> tuple[float, float]:
@@ -73,7 +80,7 @@ def _fractions(
     return of_fractions, of_all
 
 
-@kernel
+@leaf
 def _warm_theta(
     rng: Generator,
     model: Model,
@@ -97,7 +104,7 @@ def _warm_theta(
     for k in range(len(m)):
         ratio += back[k] * math.log(theta[k]) - shares[k] * math.log(proposal[k])
         ratio += log_rising(model.a[k] + m[k], shares[k]) - log_rising(model.a[k] + m[k], back[k])
-    if -rng.standard_exponential() < ratio:
+    if accept(rng, ratio):
         for k in range(len(m)):
             theta[k] = proposal[k]
         height = proposed_height
@@ -114,7 +121,7 @@ def _warm_theta(
     return height
 
 
-@kernel
+@leaf
 def _swap(rng: Generator, ladder: Ladder, step: int) -> None:
     """Even and odd pairs of rungs take turns, which carries replicas far in one direction."""
     replica, beta, heading = ladder.replica, ladder.beta, ladder.heading
@@ -132,6 +139,71 @@ def _swap(rng: Generator, ladder: Ladder, step: int) -> None:
         heading[replica[-1]] = -1
 
 
+@leaf
+def _note_alignment(model: Model, ladder: Ladder, cause: int) -> None:
+    central, inverse = ladder.central[ladder.replica[0]], model.inverse
+    for j in range(len(central)):
+        relative = model.error[inverse[central[ladder.largest]], inverse[central[j]]]
+        ladder.realigned[cause, j] += relative != ladder.aligned[j]
+        ladder.aligned[j] = relative
+        if (
+            ladder.realigned[1, j] > 2 * ladder.realigned[0, j] + 1
+        ):  # the ladder is needed after all
+            ladder.stride[0] = 1
+
+
+@inline
+def _step(
+    rng: Generator,
+    model: Model,
+    ladder: Ladder,
+    sampler: int,
+    rung: int,
+    work: np.ndarray,
+    logs: np.ndarray,
+    spare: np.ndarray,
+) -> None:
+    """Update the replica on one rung."""
+    x, beta, counts = ladder.replica[rung], ladder.beta[rung], ladder.counts
+    central, m, theta = ladder.central[x], ladder.m[x], ladder.theta[x]
+    partial, tabled = len(model.members) > model.weights.shape[1], len(model.by_centre) > 0
+    given_theta = sampler != TEMPERED or (partial and len(m) <= FEW_RANKINGS)
+    if given_theta and tabled:
+        _tabled.given_theta(rng, model, theta, central, m, logs)
+    elif given_theta or partial:
+        if given_theta:
+            central_weights(model, beta, theta, work, logs)
+            for j in range(len(central)):
+                central[j] = redraw(rng, logs[j], central[j])
+        if partial:
+            impute(rng, model, beta, central, theta, work[0], counts)
+        tabulate(model.error, counts, central, m)
+    if partial and rung > 0:
+        ladder.height[x] = _warm_theta(rng, model, beta, central, m, theta, work)
+        return
+
+    if sampler == TEMPERED and len(central) > 1:
+        if tabled:
+            _tabled.collapsed(rng, model, beta, central, m, work[0])
+        else:
+            collapsed(rng, model, beta, counts, central, m, work)
+    s = -1
+    if sampler >= ORBIT:
+        orbit_weights(model, beta, central, m, work)
+        s = pick(rng, work[0])
+    elif sampler != GIBBS:
+        s = propose(rng, model, sampler == LOCAL, central, m, work)
+    if s > 0:
+        shift(model, s, central, m, spare)
+    if rung == 0:
+        ladder.tally[0] += s >= (1 if sampler >= ORBIT else 0)
+        draw_theta(rng, model.a, m, theta)
+    if len(ladder.beta) > 1:
+        ladder.height[x] = (
+            _fractions(model, beta, central, theta, work[0])[1] if partial else energy(model, m)
+        )
+
+
 @kernel
 def advance(
     rng: Generator,
@@ -145,44 +217,13 @@ def advance(
     out_m: np.ndarray,
 ) -> None:
     """Run steps ``start`` to ``stop``. Step t is stored if the output arrays have a row t."""
-    size, groups, rungs = len(model.a), ladder.central.shape[1], len(ladder.beta)
-    partial = len(model.members) > model.weights.shape[1]
-    given_theta = sampler != TEMPERED or (partial and size <= FEW_RANKINGS)
+    size, groups = len(model.a), ladder.central.shape[1]
     work, logs, spare = np.empty((4, size)), np.empty((groups, size)), np.empty(size, np.int64)
-    counts = ladder.counts
     for step in range(start, stop):
-        for t in range(rungs):
-            x, beta = ladder.replica[t], ladder.beta[t]
-            central, m, theta = ladder.central[x], ladder.m[x], ladder.theta[x]
-            if given_theta:
-                central_weights(model, beta, theta, work, logs)
-                for j in range(groups):
-                    central[j] = pick(rng, logs[j])
-            if partial:
-                impute(rng, model, beta, central, theta, work[0], counts)
-            if partial or given_theta:
-                tabulate(model.error, counts, central, m)
-            if partial and t > 0:
-                ladder.height[x] = _warm_theta(rng, model, beta, central, m, theta, work)
-                continue
-
-            if sampler == TEMPERED and groups > 1:
-                collapsed(rng, model, beta, counts, central, m, work)
-            s = -1
-            if sampler >= ORBIT:
-                s = pick(rng, orbit_weights(model, beta, central, m, work))
-            elif sampler != GIBBS:
-                s = propose(rng, model, sampler == LOCAL, central, m, work)
-            if s > 0:
-                shift(model, s, central, m, spare)
-            if t == 0:
-                ladder.tally[0] += s >= (1 if sampler >= ORBIT else 0)
-                draw_theta(rng, model.a, m, theta)
-            if rungs > 1 and partial:
-                ladder.height[x] = _fractions(model, beta, central, theta, work[0])[1]
-            elif rungs > 1:
-                ladder.height[x] = energy(model, m)
-
+        stride = ladder.stride[0] if step >= 0 else 1
+        rungs = len(ladder.beta) if step % stride == 0 else 1
+        for rung in range(rungs):
+            _step(rng, model, ladder, sampler, rung, work, logs, spare)
         x = ladder.replica[0]
         if 0 <= step < len(out_theta):
             for k in range(size):
@@ -193,4 +234,6 @@ def advance(
             for k in range(size):
                 out_m[step, k] = ladder.m[x, k]
         if rungs > 1:
-            _swap(rng, ladder, step)
+            _note_alignment(model, ladder, 0)
+            _swap(rng, ladder, step // stride)
+            _note_alignment(model, ladder, 1)

@@ -15,10 +15,11 @@ from numpy.random import Generator
 from ranklib._jit import kernel
 from ranklib.mcmc._linear import backward, cholesky, cross, draw_normal, forward, ridged_root
 from ranklib.mcmc._normal import accept
+from ranklib.wandering._carry import carry
+from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._gibbs import assign, draw_mean_vector, draw_points, draw_vectors
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._prior import Prior, constrain, log_prior
-from ranklib.wandering._utilities import by_gaps
 
 
 class StandIns(NamedTuple):
@@ -215,9 +216,9 @@ def _stretch(
 def _grow(
     rng: Generator, prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray
 ) -> float:
-    """Rescale utilities and points against the noise, the slowest direction of all.
+    """A factor for utilities and points. Their scale against the noise is the slowest direction.
 
-    The proposal overshoots the conditional mode on purpose (Adler, 1981). Returns the factor.
+    The proposal overshoots the conditional mode on purpose (Adler, 1981).
     """
     items, dims = points.shape
     h, overshoot, here, there, ratio = 1 / math.sqrt(few.judges * items), 0.9, 0.0, 0.0, 0.0
@@ -232,10 +233,7 @@ def _grow(
             there = centre + sd * rng.standard_normal()
         ratio += sign * (height - ((there - centre) / sd) ** 2 / 2 - math.log(sd))
         here, there = there, here
-    if not accept(rng, ratio):
-        return 1.0
-    assign(points, mean, _moved(prior, few, points, mean, there, 0.0)[1], mean)
-    return math.exp(there)
+    return math.exp(there) if accept(rng, ratio) else 1.0
 
 
 @kernel
@@ -246,26 +244,33 @@ def sweeps(
     points: np.ndarray,
     mean: np.ndarray,
     z: np.ndarray,
+    carrying: np.ndarray,
     thin: int,
     out_points: np.ndarray,
     out_means: np.ndarray,
 ) -> None:
-    """Each row of the output gets the state after ``thin`` more sweeps."""
+    """Each row of the output gets the state after ``thin`` more sweeps.
+
+    ``carrying`` holds how often a sweep tries `carry`, and the sum of what that returns.
+    """
     for step in range(thin * len(out_means)):
         by_gaps(rng, patterns, points, mean, z)
         few = _stand_ins(z, len(mean))
         x = _vectors(rng, few, points, mean)
         draw_points(rng, prior, cross(x, x), cross(few.z, x), points)
         draw_mean_vector(rng, prior, few.judges, few.ones, x, mean)
-        for _ in range(2):
+        for _ in range(1 + (few.judges > 200)):  # with many judges, a second round costs little
             x = _vectors(rng, few, points, mean)
             _free_points(rng, prior, few, x, points, mean)
             _reshape(rng, prior, few, x, points, mean)
             _free_mean(rng, prior, few, points, mean)
             _stretch(rng, prior, few, points, mean)
         scale = _grow(rng, prior, few, points, mean)
-        for j in range(len(z)):
-            for i in range(z.shape[1]):
-                z[j, i] *= scale
+        for i in range(z.size):
+            z.flat[i] *= scale
+        for i in range(points.size):
+            points.flat[i] *= scale
+        for _ in range(int(carrying[0])):
+            carrying[1] += carry(rng, patterns, prior, points, mean, z)
         constrain(points, mean)
         assign(out_points[step // thin], out_means[step // thin], points, mean)

@@ -27,7 +27,8 @@ class WanderingChain(Chain):
         rng: np.random.Generator,
         out: tuple[np.ndarray, np.ndarray],
     ) -> None:
-        self.thin, self.out = thin, out
+        self.thin, self.out, self.judges = thin, out, patterns.counts.sum()
+        self.carrying = np.array([3.0, 0.0])
         items, dims = prior.points.shape
         z = first_guess(patterns)
         points, mean = rng.standard_normal((items, dims)), rng.standard_normal((dims,))
@@ -40,6 +41,8 @@ class WanderingChain(Chain):
         self.sweeps: Any = _gibbs.sweeps if sampler == "gibbs" else _collapsed.sweeps
         if sampler == "gibbs":
             self.state.append(mean + (z - points @ mean) @ np.linalg.pinv(points).T)
+        else:
+            self.state.append(self.carrying)
 
     def advance(self, start: int, stop: int) -> None:
         rows = [
@@ -47,6 +50,12 @@ class WanderingChain(Chain):
             for a in self.out
         ]
         self.sweeps(*self.state, self.thin, *rows)
+
+    def tune(self, steps: int) -> None:
+        """Try `carry` more often the further it goes. A Gibbs step's square is about 1 / judges."""
+        tries, squares = self.carrying
+        gain = self.judges * squares / (tries * steps * self.thin)
+        self.carrying[:] = np.clip(round(10 * gain), 1, 16), 0
 
 
 def checked_dims(dims: Any, items: int) -> int:

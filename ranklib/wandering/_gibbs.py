@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel
+from ranklib._jit import kernel, leaf
 from ranklib.mcmc._linear import backward, cholesky, cross, draw_normal, forward, ridged_root
-from ranklib.mcmc._normal import excess
+from ranklib.mcmc._truncated import excess
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._prior import Prior
 from ranklib.wandering._utilities import one_by_one
@@ -65,7 +65,7 @@ def draw_points(
         points[0, dim[a]] -= free[a]
 
 
-@kernel
+@leaf
 def draw_mean_vector(
     rng: Generator, prior: Prior, judges: int, ones: np.ndarray, x: np.ndarray, out: np.ndarray
 ) -> None:
@@ -104,7 +104,7 @@ def sweeps(
         assign(out_points[step // thin], out_means[step // thin], points, mean_vector)
 
 
-@kernel
+@leaf
 def assign(
     points: np.ndarray, mean_vector: np.ndarray, new: np.ndarray, new_mean: np.ndarray
 ) -> None:

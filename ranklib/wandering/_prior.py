@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranklib._jit import kernel
+from ranklib._jit import kernel, leaf
 
 
 class Prior(NamedTuple):
@@ -26,7 +26,7 @@ def free_coordinates(items: int, dims: int) -> np.ndarray:
     return (item > 0) & (dim >= item - (items - dims))
 
 
-@kernel
+@leaf
 def constrain(points: np.ndarray, mean_vector: np.ndarray) -> None:
     """Turn centred points and their mean vector, in place, to meet the constraints."""
     items, dims = points.shape

@@ -19,11 +19,12 @@ from ranklib.mcmc._diagnostics import diagnose
 from ranklib.mcmc._result import SampledFit, intervals, labelled
 from ranklib.rankings import Rankings
 from ranklib.wandering import _evidence, _geometry
+from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._likelihood import node_counts, pattern_logs, with_items
 from ranklib.wandering._patterns import Patterns, log_chance, patterns_of, reversal, telling
 from ranklib.wandering._prior import Prior
 from ranklib.wandering._simulate import draw_utilities, simulate
-from ranklib.wandering._utilities import by_gaps, first_guess
+from ranklib.wandering._utilities import first_guess
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -251,11 +252,11 @@ class WanderingFit(SampledFit):
 
         return boxes(self.posterior["expected_utility"].sel(item=list(self.utilities().index)), ax)
 
-    def _monitored(self) -> dict[str, np.ndarray]:
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         # Only what no rotation changes: the constrained axes can swing while the map holds still.
-        lengths = (self.posterior[["mean_vector", "points"]] ** 2).sum("dimension") ** 0.5
+        lengths = (posterior[["mean_vector", "points"]] ** 2).sum("dimension") ** 0.5
         return (
-            labelled(self.posterior["expected_utility"])
+            labelled(posterior["expected_utility"])
             | labelled(lengths["points"].rename("distance"))
             | labelled(lengths["mean_vector"].rename("consensus"))
         )

@@ -181,6 +181,13 @@ def test_held_out_scores_are_fair_to_an_effect_with_unseen_levels():
     assert found["held_out"].idxmax() == "subject + subject:assessment"
 
 
+def test_subjects_who_pass_or_fail_every_trial_mix_well():
+    rows = pd.DataFrame(itertools.product(range(40), range(2)), columns=["subject", "assessment"])
+    table = joint.simulate(rows.assign(trials=20), {"subject": 0.8}, seed=1).table
+    assert table.groupby("subject")["successes"].sum().isin([0, 40]).sum() > 3
+    assert joint.fit(table, seed=1).diagnostics["ess"].min() > 1500
+
+
 def test_a_mistyped_species_is_named():
     table = study(12, 4, seed=3).table
     table.loc[table.index[table.subject == 5][0], "species"] = 99

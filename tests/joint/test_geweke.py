@@ -2,12 +2,13 @@
 
 import inspect
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
 
 from ranklib import mcmc
-from ranklib.joint import _ranks
+from ranklib.joint import _ranks, _trials
 from ranklib.joint._chain import UPDATES, Sampler, first_tuning, plan_factor, sweeps
 from ranklib.joint._design import arrange
 from ranklib.joint._state import SHIFT, Priors, State
@@ -32,7 +33,8 @@ def fresh_data(rng, shares, effects, kappa, cutpoint):
     for c in range(7, 12):
         successes[c] = (rng.normal(mean[c], sd, TRIALS[c]) > cutpoint[ASSESSMENT[c] - 2]).sum()
     layout, order = arrange(ASSESSMENT, rank, successes, TRIALS, LEVEL, EFFECT)
-    return layout, State(shares, effects, kappa, cutpoint, mean[order], z[order], np.zeros(12))
+    latents, heading = (mean[order], z[order], np.zeros(12)), rng.choice([-1.0, 1.0], 6)
+    return layout, State(shares, effects, kappa, cutpoint, *latents, heading)
 
 
 def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000):
@@ -73,24 +75,68 @@ def worst_z_of_latents(move, draws=3000):
     """A fault in a move of the latent scores hardly reaches the parameters, so watch the scores."""
     rng, changes = np.random.default_rng(0), []
 
-    def summary(state):
-        return np.array([np.ptp(state.z[:4]), np.ptp(state.z[4:7]), (state.z[:7] ** 2).sum()])
+    def summary(layout, state):
+        z, errors = state.z[:7], (state.z - state.mean)[:7]
+        ties = sum(map(np.ptp, np.split(z, layout.tiers[1:-1])))
+        return np.array(
+            [*map(np.ptp, (z[:4], z[4:])), z @ z, errors @ errors, ties, sum(state.kappa)]
+        )
 
     for _ in range(draws):
-        parameters = np.full(3, 1 / 3), rng.normal(0, 0.5, 6), np.full(2, 0.4), np.zeros(2)
+        parameters = np.full(3, 1 / 3), rng.normal(0, 0.5, 6), rng.gamma(2, 1 / 5, 2), np.zeros(2)
         layout, state = fresh_data(rng, *parameters)
-        before, tuning = summary(state), first_tuning(state)
+        before, tuning = summary(layout, state), first_tuning(state)
         tuning.step[SHIFT] = 1.0
         for _ in range(10):
-            move(rng, layout, state, tuning, 1)
-        changes.append(summary(state) - before)
-    return np.abs(stats.ttest_1samp(changes, 0).statistic).max()
+            move(rng, layout, state, tuning)
+        changes.append(summary(layout, state) - before)
+    moved = np.array(changes)[:, np.any(changes, axis=0)]
+    return np.abs(stats.ttest_1samp(moved, 0).statistic).max()
 
 
-def test_a_broken_tie_shift_is_caught_and_ours_is_not():
-    source = inspect.getsource(_ranks.shift_tiers.py_func).replace("@kernel", "@njit")
-    broken, scope = source.replace("here / there", "there / here"), dict(vars(_ranks))
-    assert broken != source
-    exec("from numba import njit\n" + broken, scope)
-    assert worst_z_of_latents(_ranks.shift_tiers) < 4.5
-    assert worst_z_of_latents(scope["shift_tiers"]) > 4.5
+def broken(kernel, right, wrong):
+    source = inspect.getsource(kernel.py_func).partition("\n")[2]
+    assert source.count(right) == 1
+    scope = dict(kernel.py_func.__globals__)
+    exec(source.replace(right, wrong), scope)
+    return numba.njit(scope[kernel.__name__], error_model="numpy")
+
+
+@pytest.mark.parametrize(
+    "name, right, wrong",
+    [
+        ("singly", "then - now", "0.0"),
+        ("shift_tiers", "here / there", "there / here"),
+        ("by_gaps", "< _apart(new, kappa)", "< 1"),
+        ("spread_ties", "(priors.shape + tied)", "priors.shape"),
+    ],
+)
+def test_a_broken_move_of_the_scores_is_caught_and_ours_is_not(name, right, wrong):
+    def worst(kernel):
+        def move(rng, layout, state, tuning):
+            given = locals() | {"priors": PRIORS, "smallest": 1}
+            kernel(*(given[key] for key in inspect.signature(kernel.py_func).parameters))
+
+        return worst_z_of_latents(move)
+
+    assert worst(getattr(_ranks, name)) < 4.5 < worst(broken(getattr(_ranks, name), right, wrong))
+
+
+def test_the_walk_of_lopsided_effects_keeps_their_law():
+    def worst(walk):
+        rng, changes, trials = np.random.default_rng(0), [], np.full(12, 6)
+        for _ in range(4000):
+            shares, cutpoint = np.array([0.5, 0.3, 0.2]), np.array([0.3, -0.5, 0, 1])
+            effects = rng.normal(0, np.sqrt(shares[EFFECT]))
+            mean = effects[LEVEL].sum(axis=1)
+            won = rng.binomial(trials, stats.norm.cdf((mean - cutpoint[ASSESSMENT]) / 0.2**0.5))
+            layout = arrange(ASSESSMENT, np.full(12, np.nan), won, trials, LEVEL, EFFECT)[0]
+            state, before = State(shares, effects, mean[:0], cutpoint, *[mean] * 4), effects**2
+            for _ in range(10 * bool(len(layout.lopsided))):
+                walk(rng, layout, state)
+            np.testing.assert_allclose(mean, effects[LEVEL].sum(axis=1), atol=1e-12)
+            changes.append((effects**2 - before).sum())
+        return abs(stats.ttest_1samp(changes, 0).statistic)
+
+    wrong = broken(_trials.walk_lopsided, "step[i] / 2", "step[i]")
+    assert worst(_trials.walk_lopsided) < 4.5 < worst(wrong)

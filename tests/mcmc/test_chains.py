@@ -7,12 +7,14 @@ import time
 import nbformat
 import numpy as np
 import pytest
+import xarray as xr
 from nbclient import NotebookClient
 from scipy.signal import lfilter
 
 from ranklib import mcmc
 from ranklib.mcmc._chains import Chain, Plan, run
 from ranklib.mcmc._diagnostics import problems_in
+from ranklib.mcmc._result import SampledFit
 
 FIT = "import ranklib.perturbation as pm; data = pm.from_table([[40, 10], [14, 36]])\n"
 
@@ -98,3 +100,18 @@ def test_chains_that_disagree_are_caught():
     for draws in [noise + apart, apart + 0 * noise, noise[:1] + np.linspace(0, 2, 1000)]:
         assert "disagree" in problems_in(mcmc.diagnose({"x": draws}))[0]
     assert "effective sample size" in problems_in(mcmc.diagnose({"x": noise[:, :50]}))[-1]
+
+
+@pytest.mark.parametrize(
+    "shift, memory, passes", [(0, 0, True), (0.4, 0, False), (0, 0.998, False)]
+)
+def test_a_long_runs_quick_verdict_is_that_of_its_full_diagnostics(shift, memory, passes):
+    class Fit(SampledFit):
+        def _monitored(self, posterior):
+            return {"x": posterior["x"].to_numpy()}
+
+    noise = np.random.default_rng(0).normal(size=(4, 20_000))
+    draws = lfilter([1], [1, -memory], noise) + [[shift], [0], [0], [0]]
+    fit = Fit(xr.Dataset({"x": (("chain", "draw"), draws)}), Plan(20_000, 0, 4, 0))
+    assert fit.converged == passes and ("diagnostics" in vars(fit)) != passes
+    assert fit.problems == problems_in(fit.diagnostics)

@@ -1,8 +1,10 @@
+import numba
 import numpy as np
 import pytest
 from scipy import special, stats
 
-from ranklib.mcmc._normal import log_cdf, truncated
+from ranklib.mcmc._normal import log_cdf
+from ranklib.mcmc._truncated import excess, truncated
 
 inf = np.inf
 
@@ -30,6 +32,30 @@ def draws(low, high, mean=0.0, sd=1.0):
 def test_truncated_normals_have_the_right_law(low, high):
     found = (draws(3 + 2 * low, 3 + 2 * high, mean=3.0, sd=2.0) - 3) / 2
     assert stats.kstest(found, stats.truncnorm(low, high).cdf).pvalue > 1e-4
+
+
+@pytest.mark.parametrize(
+    "low, high",
+    [(low, inf) for low in (-3.4, -3.0, -0.5, 0, 1.7, 2.59, 2.61)]
+    + [(-3, 3.2), (2.55, 2.66), (2.5, 3.4), (-0.05, 0.0501), (-2.9, -1)],
+)
+def test_the_strips_leave_no_trace_in_millions_of_draws(low, high):
+    found = many(np.random.default_rng(0), float(low), float(high))
+    # Cells of equal width see the tail, and ones narrower than a strip see the strips' shape.
+    edges = np.append(np.linspace(low, min(high, 4.2), 3001)[:-1], high)
+    expected = len(found) * np.diff(stats.truncnorm(low, high).cdf(edges))
+    seen = np.histogram(found, edges)[0]
+    for size in (1, 50):
+        cells = [values.reshape(-1, size).sum(axis=1) for values in (seen, expected)]
+        assert stats.chisquare(*cells).pvalue > 1e-4
+
+
+@numba.njit
+def many(rng, low, high):
+    out = np.empty(4_000_000)
+    for i in range(len(out)):
+        out[i] = low + excess(rng, low) if high == inf else truncated(rng, 0.0, 1.0, low, high)
+    return out
 
 
 def test_absurd_tails_and_slivers():

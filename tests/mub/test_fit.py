@@ -1,3 +1,4 @@
+import formulaic
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +7,8 @@ from scipy.special import expit
 
 import ranklib as rl
 from ranklib import mub
-from ranklib.mub import _kernels
+from ranklib.mub import _e_step
+from ranklib.mub._formula import Formula
 from tests.helpers import AWKWARD, assert_within, drawn_text
 
 MODELS = [(None, None), ("x + g", None), (None, "x + g"), ("x + g", "x * g")]
@@ -59,6 +61,21 @@ def test_every_model_agrees_with_direct_optimisation(pi, xi, shelter):
     assert (np.diff(fit.llf_path) >= 0).all() and len(fit.llf_path) < len(plain.llf_path)
 
 
+@pytest.mark.parametrize("text", ["x + g", "g + x - 1", "x + 1 + x", "0 + `odd name` + g"])
+def test_a_sum_of_columns_is_what_formulaic_makes_of_it(text):
+    frame = survey(20).assign(**{"odd name": np.arange(20)})
+    formula, expected = Formula(text, list(frame)), formulaic.model_matrix(text, frame)
+    values, names = formula.matrix(frame)
+    assert formula._spec is None and names == list(expected.columns)
+    np.testing.assert_array_equal(values, expected)
+
+
+def test_many_distinct_rows_give_the_maximum():
+    frame = survey(9000)
+    fit = mub.fit(frame, "r", 7, "x + g", "x + g")
+    assert_is_the_maximum(fit, log_likelihood(frame, "x + g", "x + g"))
+
+
 def test_plain_em_takes_the_steps_of_table_1():
     counts, r = np.array([109, 317, 236, 160, 67, 36, 19]), np.arange(1, 8)
     pi, xi, path = 0.5, (7 - counts @ r / counts.sum()) / 6, []
@@ -75,14 +92,14 @@ def test_derivatives_match_finite_differences_away_from_the_maximum():
     low = frame.r.to_numpy()
     high = np.minimum(low + rng.integers(3, size=200), 7)
     one, x, g = np.ones(200), frame.x, frame.g
-    design = np.column_stack([one, x, g, one, x, g, x * g, one])
+    design = np.array([one, x, g, one, x, g, x * g, one])
     block, choose = np.repeat([0, 1, 2], [3, 4, 1]), np.log([1.0, 6, 15, 20, 15, 6, 1])
     problem, at = (
-        _kernels.Problem(design, block, low.copy(), high, one, choose, 3),
+        _e_step.Problem(design, block, low.copy(), high, one, choose, 3),
         rng.normal(size=8),
     )
     function = log_likelihood(frame, "x + g", "x * g", 3, (low, high))
-    llf, score, _, observed, _ = _kernels.e_step(problem, at)
+    llf, score, _, observed = _e_step.derivatives(problem, at)
     assert llf == pytest.approx(function(at))
     np.testing.assert_allclose(score, gradient(function, at), atol=1e-5)
     np.testing.assert_allclose(-observed, gradient(lambda t: gradient(function, t), at), atol=1e-3)

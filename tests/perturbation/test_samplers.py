@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import ranklib as rl
 from ranklib import perturbation as pm
-from ranklib.perturbation import placed, prefers
+from ranklib.perturbation import _chain, _kernels, placed, prefers
 from tests.helpers import AWKWARD, assert_within, drawn_text
 from tests.perturbation import oracle
 from tests.perturbation.test_exact import SECTION_4, SMALL
@@ -82,6 +82,36 @@ def test_the_default_finds_every_mode(table):
     data = pm.from_table(table)
     truth, fit = pm.exact(data, "group", 0.7), pm.fit(data, "group", 0.7, seed=3)
     assert_matches(fit, truth.central(), truth.theta_mean(), slack=2e-3)
+
+
+@pytest.mark.parametrize("lead", [-800, -3, 0, 2, 6, 60])
+def test_redrawing_a_centre_has_the_right_law_however_far_it_leads(lead):
+    rng, logs = np.random.default_rng(0), np.array([0.0, -np.inf, lead, -1, 0.5, -2])
+    seen = np.bincount([_kernels.redraw(rng, logs.copy(), 2) for _ in range(40_000)], minlength=6)
+    chances = special.softmax(logs)
+    assert_within(seen / 40_000, chances, np.sqrt(chances * (1 - chances) / 40_000), slack=1e-12)
+
+
+# The last three groups have two alignments, and none can reach the other alone.
+TWO_MODES = [[110, 0, 85, 35, 50, 20]] * 3 + [[165, 40, 15, 40, 30, 10]] * 3
+
+
+@pytest.mark.parametrize(
+    "table, forced, stride",
+    [(np.multiply(SMALL, 3), None, 10), (TWO_MODES, None, 1), (TWO_MODES, 10, 1)],
+)
+def test_a_long_run_rests_the_ladder_only_while_it_is_idle(table, forced, stride, monkeypatch):
+    chains, choose = set(), _chain.PerturbationChain._stride
+
+    def watched(chain):
+        chains.add(chain)
+        return forced or choose(chain)
+
+    monkeypatch.setattr(_chain.PerturbationChain, "_stride", watched)
+    data = pm.from_table(table)
+    truth, fit = pm.exact(data, "group", 0.7), pm.fit(data, "group", 0.7, draws=20_000, seed=1)
+    assert [chain.ladder.stride[0] for chain in chains] == [stride] * 4
+    assert_matches(fit, truth.central(), truth.theta_mean())
 
 
 def test_tempering_finds_the_trap_mode_with_partial_data():

@@ -131,6 +131,11 @@ def test_burlington_converges_by_default():
     assert found["r_hat"].max() < 1.01 and found["ess"].min() > 400
 
 
+def test_nearly_unanimous_judges_converge_by_default():
+    points = [[-2, 0], [1, 1], [0, -1], [0.5, 0], [0.5, 0]]
+    assert wandering.fit(wandering.simulate([6, 1], points, 60, seed=1), seed=1).converged
+
+
 def test_the_evidences_error_is_its_spread_between_seeds():
     data = wandering.simulate(MEAN, POINTS, 40, seed=5)
     found = [
