@@ -1,10 +1,12 @@
 """How kernels are compiled."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import overload
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -13,9 +15,17 @@ def _compile(function: _F, **options: Any) -> _F:
     # No fastmath: it would let each processor round in its own way, and one seed give two results.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere to write a cache, so compile afresh in each process
-        return numba.njit(**options)(function)
+        compiled = numba.njit(**options)(function)
+
+    @wraps(function)
+    def entry(*arguments: Any) -> Any:
+        return compiled(*arguments)
+
+    # Other kernels get a copy that Python cannot call. Unpacking arguments is slow to compile.
+    overload(entry, jit_options=cast(Any, options), strict=False)(lambda *arguments: function)
+    return cast(_F, entry)
 
 
 def kernel(function: _F) -> _F:

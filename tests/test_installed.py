@@ -1,5 +1,6 @@
 """ranklib as a user gets it: built, installed into a new environment, and run elsewhere."""
 
+import math
 import os
 import shutil
 import subprocess
@@ -65,3 +66,32 @@ def test_a_new_environment_makes_a_report(route, tmp_path):
     assert "8 raters" in (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
     run(ranklib, "notebooks", "course", cwd=tmp_path)
     assert len(list(tmp_path.glob("course/**/*.ipynb"))) == len(chapters.sources()) + 4
+
+
+def test_a_read_only_install_caches_for_the_user_or_else_compiles_afresh(tmp_path):
+    package, home = tmp_path / "ranklib", tmp_path / "home"
+    shutil.copytree(
+        chapters.ROOT / "ranklib", package, ignore=shutil.ignore_patterns("__pycache__")
+    )
+    # A file where a folder is wanted stops even root, whom permissions do not.
+    for folder in [path.parent for path in package.rglob("__init__.py")]:
+        (folder / "__pycache__").touch()
+    code = "import ranklib as rl; print(rl.__file__, rl.mub.fit_counts([15, 35, 35, 15]).llf)"
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
+
+    def cached():
+        file, llf = run(sys.executable, "-c", code, cwd=tmp_path, env=environment).split()
+        assert file == str(package / "__init__.py")
+        assert float(llf) == pytest.approx(30 * math.log(0.15) + 70 * math.log(0.35))
+        return {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
+
+    home.touch()
+    assert cached() == {}
+    home.unlink()
+    assert cached() == cached() != {}
+
+
+def test_importing_loads_nothing_heavy():
+    loaded = run(sys.executable, "-c", "import sys, ranklib; print(*sys.modules)").split()
+    assert not {"numba", "scipy", "matplotlib", "xarray", "formulaic", "IPython"} & set(loaded)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,6 @@ class Sheet:
     lines: pd.Index
     notes: list[str]
     decimal: str | None
-    headed: bool = True
 
     def find(self, name: Any) -> int:
         wanted = _cells.key(str(name))
@@ -41,15 +40,7 @@ class Sheet:
 
     def rows(self, which: np.ndarray) -> "Sheet":
         columns = [column.rows(which) for column in self.columns]
-        return Sheet(
-            self.names,
-            self.codes,
-            columns,
-            self.lines[which],
-            self.notes,
-            self.decimal,
-            self.headed,
-        )
+        return replace(self, columns=columns, lines=self.lines[which])
 
     def _numbers(self, i: int) -> np.ndarray | None:
         """The value of each distinct text, if all are numbers or marks for a missing one."""
@@ -246,6 +237,4 @@ def with_header(grid: Grid, header: int | None, decimal: str | None) -> Sheet:
         )
     keep = [i for i, column in enumerate(columns) if names[i] or any(column.texts)]
     names = [names[i] or f"column {i + 1}" for i in keep]
-    return Sheet(
-        names, [codes[i] for i in keep], [columns[i] for i in keep], lines, notes, decimal, headed
-    )
+    return Sheet(names, [codes[i] for i in keep], [columns[i] for i in keep], lines, notes, decimal)

@@ -34,7 +34,7 @@ def compare(
     for effects in structures:
         full = fit(table, effects, seed=seed, progress=progress, **options)
         design = full._design
-        names = np.random.default_rng(seed).permutation(design.ranked.append(design.tried))
+        names = np.random.default_rng(seed).permutation(design.assessments)
         if whole("folds", folds, 2) > len(names):
             raise DataError(f"{len(names)} assessments cannot be split into {folds} folds.")
         parts = []

@@ -85,7 +85,8 @@ class Design:
         names = pd.Index(self.observed[schema.assessment])
         self.ranked = names[self.layout.tiers[self.layout.ranked[:-1]]]
         self.tried = names[self.layout.tried[:-1]]
-        self.assessment = self.ranked.append(self.tried).get_indexer(names)
+        self.assessments = self.ranked.append(self.tried)
+        self.assessment = self.assessments.get_indexer(names)
 
     def level_of(self, rows: pd.DataFrame) -> np.ndarray:
         """Each row's level of each effect; -1 for one that the data do not have."""

@@ -93,7 +93,7 @@ def log_predictive(
             f"{frail:.0%} of the held-out probabilities rest on a handful of draws, "
             "so the score may be too low."
         )
-    names = new.ranked.append(new.tried)
+    names = new.assessments
     return pd.Series(
         np.bincount([j for j, _ in blocks], totals - math.log(len(sds))),
         names,

@@ -173,7 +173,7 @@ class JointFit(SampledFit):
             raise DataError(
                 f"{len(rows):,} cells are too many to predict at once; the most is {_MOST_PREDICTED:,}."
             )
-        which = design.ranked.append(design.tried).get_indexer(rows[schema.assessment])
+        which = design.assessments.get_indexer(rows[schema.assessment])
         cure = "Only an assessment in the data has a cutpoint or rivals."
         refuse_rows(which < 0, rows.index, lambda _: ": its assessment is unknown", cure)
         rng, most = self._plan.stream(1), 1000

@@ -87,13 +87,16 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> pd.DataFrame:
 
     A run of over 200,000 draws is thinned to that for the last three, which are then cautious.
     """
-    rows = {}
-    for name, draws in quantities.items():
+
+    def row(draws: ArrayLike) -> list[Any]:
         values = _as_chains(draws)
         thinned = values[:, :: math.ceil(values.size / 200_000)]
-        rows[name] = [values.mean(), values.std(ddof=1), mcse(thinned), ess(thinned), rhat(thinned)]
-    columns = ["mean", "sd", "mcse", "ess", "r_hat"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).astype(float)
+        varies = np.ptp(thinned) != 0
+        judged = [mcse(thinned), ess(thinned), rhat(thinned)] if varies else [0, thinned.size, 1]
+        return [values.mean(), values.std(ddof=1), *judged]
+
+    rows = [row(draws) for draws in quantities.values()]
+    return pd.DataFrame(rows, list(quantities), ["mean", "sd", "mcse", "ess", "r_hat"], float)
 
 
 def problems_in(table: pd.DataFrame) -> list[str]:

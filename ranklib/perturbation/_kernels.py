@@ -29,7 +29,7 @@ class Model(NamedTuple):
     levels: np.ndarray  # its distinct values
     level: np.ndarray  # a = levels[level]
     rising: np.ndarray  # log_rising(levels[c], n), for n as far as memory allows
-    by_centre: np.ndarray  # see _tabled; empty if there are too many rankings, or partial answers
+    by_centre: np.ndarray  # see _tabled; empty where that does not apply
 
 
 @leaf

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel, leaf
+from ranklib._jit import kernel, leaf
 from ranklib.mcmc._normal import accept
 from ranklib.perturbation import _tabled
 from ranklib.perturbation._kernels import (
@@ -146,13 +146,12 @@ def _note_alignment(model: Model, ladder: Ladder, cause: int) -> None:
         relative = model.error[inverse[central[ladder.largest]], inverse[central[j]]]
         ladder.realigned[cause, j] += relative != ladder.aligned[j]
         ladder.aligned[j] = relative
-        if (
-            ladder.realigned[1, j] > 2 * ladder.realigned[0, j] + 1
-        ):  # the ladder is needed after all
+        # Is the ladder needed after all? The margin is for chance.
+        if ladder.realigned[1, j] > 2 * ladder.realigned[0, j] + 4:
             ladder.stride[0] = 1
 
 
-@inline
+@leaf
 def _step(
     rng: Generator,
     model: Model,
@@ -169,7 +168,7 @@ def _step(
     partial, tabled = len(model.members) > model.weights.shape[1], len(model.by_centre) > 0
     given_theta = sampler != TEMPERED or (partial and len(m) <= FEW_RANKINGS)
     if given_theta and tabled:
-        _tabled.given_theta(rng, model, theta, central, m, logs)
+        _tabled.given_theta(rng, model, theta, central, m, work[0], logs)
     elif given_theta or partial:
         if given_theta:
             central_weights(model, beta, theta, work, logs)

@@ -1,22 +1,21 @@
-"""Quicker draws of the central rankings, for complete rankings of a few items.
+"""Quicker draws of the central rankings, for complete rankings of three or four items.
 
 ``model.by_centre[k, j × p! + r]`` is how many raters of group j made error k, if its centre is r.
 """
 
-import math
-
 import numpy as np
 from numpy.random import Generator
 
+from ranklib._elementary import log
 from ranklib._jit import inline, leaf
 from ranklib.perturbation._kernels import Model, redraw
 from ranklib.perturbation._table import Table
 
-_MOST_RANKINGS = 24  # with more, most counts are 0, and skipping them is quicker
+_RANKINGS = (6, 24)  # with more, most counts are 0, and skipping them is quicker
 
 
 def by_centre(table: Table, wanted: bool) -> np.ndarray:
-    if not (wanted and table.complete and table.size <= _MOST_RANKINGS):
+    if not (wanted and table.complete and table.size in _RANKINGS):
         return np.zeros((0, 0), np.uint32)
     every = np.arange(table.size)
     counts = table.counts()[:, table.algebra.times(every[:, None], every)]
@@ -36,17 +35,22 @@ def given_theta(
     theta: np.ndarray,
     central: np.ndarray,
     m: np.ndarray,
+    log_theta: np.ndarray,
     logs: np.ndarray,
 ) -> None:
     """Equation 7, for all groups and rankings in one long loop. ``m`` follows."""
     out, prior, counts = logs.reshape(-1), model.log_prior.reshape(-1), model.by_centre
     for i in range(len(out)):
         out[i] = prior[i]
-    for k in range(0, len(theta), 2):
-        first, second = math.log(theta[k]), math.log(theta[k + 1])
-        one, two = counts[k], counts[k + 1]
+    for k in range(len(theta)):
+        log_theta[k] = log(theta[k])
+    for k in range(0, len(theta), 6):  # six at a time, to save trips to memory
+        a, b, c, d, e, f = log_theta[k : k + 6]
+        n = counts[k : k + 6]
         for i in range(len(out)):
-            out[i] += first * one[i] + second * two[i]
+            out[i] += (a * n[0, i] + b * n[1, i] + c * n[2, i]) + (
+                d * n[3, i] + e * n[4, i] + f * n[5, i]
+            )
     for j in range(len(central)):
         new = redraw(rng, logs[j], central[j])
         if new != central[j]:

@@ -95,9 +95,9 @@ def worst_z_of_latents(move, draws=3000):
 
 
 def broken(kernel, right, wrong):
-    source = inspect.getsource(kernel.py_func).partition("\n")[2]
+    source = inspect.getsource(kernel).partition("\n")[2]
     assert source.count(right) == 1
-    scope = dict(kernel.py_func.__globals__)
+    scope = dict(kernel.__wrapped__.__globals__)
     exec(source.replace(right, wrong), scope)
     return numba.njit(scope[kernel.__name__], error_model="numpy")
 
@@ -115,7 +115,7 @@ def test_a_broken_move_of_the_scores_is_caught_and_ours_is_not(name, right, wron
     def worst(kernel):
         def move(rng, layout, state, tuning):
             given = locals() | {"priors": PRIORS, "smallest": 1}
-            kernel(*(given[key] for key in inspect.signature(kernel.py_func).parameters))
+            kernel(*(given[key] for key in inspect.signature(kernel).parameters))
 
         return worst_z_of_latents(move)
 
