@@ -78,6 +78,24 @@ def draw_mean_vector(
         out[t] = sd * excess(rng, -total * sd)
 
 
+@leaf
+def _draw_and_flip(
+    rng: Generator, prior: Prior, x: np.ndarray, points: np.ndarray, mean_vector: np.ndarray
+) -> None:
+    """Equation 11 under a prior centred at zero: draw the mean vector freely, then fix the signs.
+
+    A chain held to positive values can hardly ever turn a dimension round, and misses a mode.
+    """
+    sd = 1 / math.sqrt(len(x) + 1 / prior.mean_variance)
+    for t in range(len(mean_vector)):
+        drawn = sd * (sd * x[:, t].sum() + rng.standard_normal())
+        mean_vector[t] = abs(drawn)
+        if drawn < 0:
+            for rows in (x, points):
+                for i in range(len(rows)):
+                    rows[i, t] = 0.0 - rows[i, t]
+
+
 @kernel
 def sweeps(
     rng: Generator,
@@ -92,7 +110,7 @@ def sweeps(
     out_means: np.ndarray,
 ) -> None:
     """The paper's sampler. Each row of the output gets the state after ``thin`` more sweeps."""
-    ones = np.ones(len(z))
+    ones, centred = np.ones(len(z)), not (prior.points.any() or prior.mean_vector.any())
     for step in range(thin * len(out_means)):
         one_by_one(rng, patterns, points, x, z)
         draw_points(rng, prior, cross(x, x), cross(z, x), points)
@@ -100,7 +118,10 @@ def sweeps(
             for t in range(x.shape[1]):
                 x[j, t] = rng.standard_normal()
         draw_vectors(points, mean_vector, ones, z, x)
-        draw_mean_vector(rng, prior, len(z), ones, x, mean_vector)
+        if centred:
+            _draw_and_flip(rng, prior, x, points, mean_vector)
+        else:
+            draw_mean_vector(rng, prior, len(z), ones, x, mean_vector)
         assign(out_points[step // thin], out_means[step // thin], points, mean_vector)
 
 

@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -124,6 +125,17 @@ def test_goldberg_reference_values(fetched, variance, evidence, dims):
         errors = fit.diagnostics.loc[[f"expected_utility[{name}]" for name in names], "mcse"]
         assert fit.utilities().index.tolist() == names
         assert_within(fit.utilities()["mean"], values, errors, slack=0.005)
+
+
+def test_the_papers_sampler_turns_a_dimension_round(fetched):
+    def sides(sampler, thin):
+        with warnings.catch_warnings(action="ignore", category=rl.ConvergenceWarning):
+            fit = wandering.fit(fetched("goldberg"), 3, 1000, sampler, thin=thin, chains=2, seed=2)
+        return fit.posterior["points"].to_numpy()[:, :, 7, 0] > 0
+
+    ours, papers = sides("collapsed", 5), sides("gibbs", 60)
+    assert (np.diff(papers).sum(axis=1) > 20).all()
+    assert_within(papers.mean(), ours.mean(), np.hypot(*map(rl.mcmc.mcse, (ours, papers))))
 
 
 def test_burlington_converges_by_default():
