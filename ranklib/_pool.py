@@ -23,7 +23,7 @@ def completed(
 ) -> Iterator[tuple[int, Any]]:
     """Each job's position and its result or exception, as they finish.
 
-    A job starts a process of its own, a notebook's kernel, so locally a thread can wait for it.
+    Threads serve locally: a job waits for a notebook's kernel, or runs compiled code.
     """
     if scheduler is not None:
         yield from _on_cluster(function, jobs, scheduler)

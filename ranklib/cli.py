@@ -48,6 +48,21 @@ def _sweep(given: argparse.Namespace) -> int:
     return int(failed > 0)
 
 
+def _calibrate(given: argparse.Namespace) -> int:
+    from ranklib._calibration._run import judge, replicate, write
+
+    given.output.mkdir(parents=True, exist_ok=True)  # fail now, and not after the long run
+    places = replicate(
+        given.models, given.replicates, given.seed, given.plant, given.workers, given.scheduler
+    )
+    write(places, verdicts := judge(places), given.output)
+    print(verdicts.to_string(index=False, float_format="{:.3g}".format))
+    print(f"Wrote {given.output / 'calibration.csv'}")
+    if failed := int((~verdicts["calibrated"]).sum()):
+        print(f"ranklib: {failed} of {len(verdicts)} cases are not calibrated.", file=sys.stderr)
+    return int(failed > 0)
+
+
 def _notebooks(given: argparse.Namespace) -> int:
     from ranklib._errors import whole
     from ranklib._notebooks import copy_notebooks
@@ -79,8 +94,12 @@ def _parser() -> argparse.ArgumentParser:
         "report", _report, "analyse a file, and write a notebook, a page, tables and the fit"
     )
     sweep = command("sweep", _sweep, "make a report for every combination of files and parameters")
-    for runner, folder in [(report, "report"), (sweep, "sweep")]:
+    calibrate = command(
+        "calibrate", _calibrate, "test the models' intervals on data simulated from a known truth"
+    )
+    for runner in (report, sweep):
         runner.add_argument("model", metavar="MODEL", help="perturbation, mub, wandering or joint")
+    for runner, folder in [(report, "report"), (sweep, "sweep"), (calibrate, "calibration")]:
         runner.add_argument(
             "-o",
             "--output",
@@ -108,8 +127,13 @@ def _parser() -> argparse.ArgumentParser:
         metavar=("NAME", "VALUE"),
         help="a parameter and each value to try",
     )
-    sweep.add_argument("--workers", type=int, help="local runs at once; default: one a core")
-    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    calibrate.add_argument("models", metavar="MODEL", nargs="*", help="default: all four")
+    calibrate.add_argument("--replicates", type=int, default=500, help="of each case; default: 500")
+    calibrate.add_argument("--seed", type=int, default=0, help="default: 0")
+    calibrate.add_argument("--plant", action="store_true", help="make a known mistake in every fit")
+    for runner in (sweep, calibrate):
+        runner.add_argument("--workers", type=int, help="local runs at once; default: one a core")
+        runner.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     notebooks = command("notebooks", _notebooks, "copy out the chapters and templates")
     notebooks.add_argument("folder", metavar="DIR", type=Path)
