@@ -239,7 +239,7 @@ plt.legend(title="starts");
 
 # %% [markdown]
 # Chains that begin in different peaks raise the alarm at once. Chains that begin in one peak look perfect, unless
-# one of them has the luck to jump, as one from CT does here. In a large problem we do not know where the peaks are. So `ranklib` starts its chains at random, and adds a check that is special to this model. The posterior
+# one of them has the luck to jump. In a large problem we do not know where the peaks are. So `ranklib` starts its chains at random, and adds a check that is special to this model. The posterior
 # odds between states of one orbit are known exactly, so it can tell when a chain has ignored a likely state. Here is the warning that we silenced for our first stuck chain.
 
 # %%

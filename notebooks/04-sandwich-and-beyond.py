@@ -205,7 +205,7 @@ ax.legend(title="group", ncols=2);
 
 # %% [markdown]
 # There are six ways to line up one pattern against the other, and each is an orbit of its own. Once a chain has chosen, $\theta$ adapts
-# to the choice and no single group gains by leaving. We run twelve chains, and note for each the permutation that takes group 1's
+# to the choice and no single group gains by leaving. We run forty chains, and count them by the permutation that takes group 1's
 # centre to group 2's.
 
 # %%
@@ -216,12 +216,12 @@ def alignments(fit):
     return ["".join(map(str, rankings[k])) for k in commonest]
 
 
-trapped = {name: run(trap, "group", name, 0.7, chains=12) for name in ["orbit", "tempered"]}
-for name, fit in trapped.items():
-    print(f"{name:9}", *alignments(fit))
+trapped = {name: run(trap, "group", name, 0.7, chains=40) for name in ["orbit", "tempered"]}
+chosen = {name: pd.Series(alignments(fit)).value_counts() for name, fit in trapped.items()}
+pd.DataFrame(chosen).fillna(0).astype(int).rename_axis("alignment")
 
 # %% [markdown]
-# The exact posterior puts nearly everything on alignment 312. Most of the orbit sampler's chains find it, but any that does not stays wrong for good. The second line is
+# The exact posterior puts nearly everything on alignment 312. Most of the orbit sampler's chains find it, but any that does not stays wrong for good. The second column is
 # `ranklib`'s default sampler, whose chains all agree.
 #
 # ## Tempering
@@ -243,7 +243,7 @@ tempered = trapped["tempered"]
 assert abs(tempered.central() - trap_exact.central()).max(axis=None) < 0.02
 tempered
 
-# %% alt="Swap rates between neighbouring temperatures for twelve chains. They are roughly level along the ladder."
+# %% alt="Swap rates between neighbouring temperatures for forty chains. They are roughly level along the ladder."
 between = np.sqrt(tempered.temperatures[:, 1:] * tempered.temperatures[:, :-1])
 plt.semilogx(between.T, tempered.swap_rates.T, ".-", color="C0", alpha=0.4)
 plt.gca().set(xlabel="temperature", ylabel="swap rate (a line a chain)", ylim=(0, 1));
