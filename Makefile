@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lab refresh clean
+.PHONY: book test lab refresh benchmark clean
 
 book: $(READY)  ## run the chapters and build the HTML
 	$(BIN)/python -m scripts.build_book
@@ -19,6 +19,15 @@ lab: $(READY)  ## open the chapters in JupyterLab
 
 refresh: $(READY)  ## rebuild .ipynb from .py and run it: make refresh CHAPTER=03 (default: all)
 	$(BIN)/python -m scripts.refresh $(CHAPTER)
+
+benchmark: $(READY) build/peers/.ready  ## measure speed and memory: make benchmark ARGS="mub --write"
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# The peers get an environment of their own, so that ranklib depends on none of them.
+build/peers/.ready: tests/benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/python -m pip install -q -r $<
+	touch $@
 
 clean:
 	rm -rf build .venv

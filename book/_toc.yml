@@ -48,6 +48,7 @@ parts:
       - file: book/mub
       - file: book/wandering
       - file: book/joint
+      - file: book/performance
       - file: book/api
       - file: book/papers
       - file: book/teaching
