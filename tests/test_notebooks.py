@@ -82,7 +82,7 @@ def test_papermill_reruns_a_chapter_with_another_seed_and_size(tmp_path):
     parameters = {"seed": 7, "draws": 700, "tables": 3}
     rerun = papermill.execute_notebook(path, tmp_path / "out.ipynb", parameters, progress_bar=False)
     shown = str([cell.outputs for cell in code_cells(rerun)])
-    assert "12 chains of 700 draws" in shown and "failures in 3" in shown
+    assert "40 chains of 700 draws" in shown and "failures in 3" in shown
 
 
 def test_conda_and_make_install_the_same_pins_and_they_meet_the_requirements():
