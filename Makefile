@@ -1,21 +1,37 @@
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+BIN := .venv/bin
 READY := .venv/.ready
+# The workers fill the cores, so BLAS's own threads would only spin. A module's tests share its fits.
+PYTEST := -m pytest -n auto --dist loadscope --no-loadscope-reorder
+test quick oldest: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: book test lab refresh benchmark clean
+.PHONY: book test quick lint oldest lab refresh benchmark clean
 
 book: $(READY)  ## run the chapters and build the HTML
 	$(BIN)/python -m scripts.build_book
 
-test: $(READY)  ## lint, check types, run the tests, and rerun the chapters against their outputs
+test: lint  ## the whole check: lint, types, tests, and the chapters against their outputs
+	$(BIN)/python -m scripts.compile
+	$(BIN)/python $(PYTEST) --nbval --nbval-current-env tests notebooks ranklib
+
+quick: lint  ## lint, types and the fast tests
+	$(BIN)/python $(PYTEST) -m "not slow"
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest
-	$(BIN)/pytest --nbval --nbval-current-env notebooks
+	$(BIN)/lint-imports
+
+oldest: $(READY)  ## the tests on the oldest versions that ranklib allows, which are Colab's
+	$(BIN)/python -m uv venv -q --allow-existing --python $(BIN)/python build/oldest
+	$(BIN)/python -m uv pip install -q --python build/oldest -c tests/oldest.txt \
+		-e ".[book,dask,stats,test]"
+	build/oldest/bin/python -m scripts.compile
+	build/oldest/bin/python $(PYTEST) --ignore tests/test_installed.py $(ARGS)
 
 lab: $(READY)  ## open the chapters in JupyterLab
-	PATH="$(BIN):$$PATH" jupyter lab notebooks
+	PATH="$$PWD/$(BIN):$$PATH" jupyter lab notebooks
 
 refresh: $(READY)  ## rebuild .ipynb from .py and run it: make refresh CHAPTER=03 (default: all)
 	$(BIN)/python -m scripts.refresh $(CHAPTER)

@@ -3,45 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ranklib._errors import ConvergenceWarning, DataError
-from ranklib._estimate import Estimate
+from ranklib._core import VERSION
+from ranklib._core.errors import ConvergenceWarning, DataError
+from ranklib._core.estimate import Estimate
+from ranklib._core.models import MODELS
 from ranklib.io import load, read_rankings, read_table
 from ranklib.rankings import Rankings
 
 if TYPE_CHECKING:
-    from ranklib import (
-        datasets,
-        joint,
-        mcmc,
-        mub,
-        permutations,
-        perturbation,
-        plots,
-        reports,
-        teaching,
-        wandering,
-    )
+    from ranklib import datasets, mcmc, permutations, plots, reports, teaching
 
-__version__ = "0.1.0"
-__all__ = [
-    "ConvergenceWarning",
-    "DataError",
-    "Estimate",
-    "Rankings",
-    "datasets",
-    "joint",
-    "load",
-    "mcmc",
-    "mub",
-    "permutations",
-    "perturbation",
-    "plots",
-    "read_rankings",
-    "read_table",
-    "reports",
-    "teaching",
-    "wandering",
-]
+__version__ = VERSION
+__all__ = ["ConvergenceWarning", "DataError", "Estimate", "Rankings"]
+__all__ += ["load", "read_rankings", "read_table"]
+__all__ += ["datasets", "mcmc", "permutations", "plots", "reports", "teaching"]
+__all__ += MODELS
 
 
 def __getattr__(name: str) -> Any:

@@ -4,10 +4,12 @@ import argparse
 import io
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
 import ranklib
+from ranklib._core.models import MODELS
 
 
 def _fetch(given: argparse.Namespace) -> int:
@@ -16,12 +18,11 @@ def _fetch(given: argparse.Namespace) -> int:
 
 
 def _report(given: argparse.Namespace) -> int:
-    from ranklib.reports._run import parameters_cell, report
+    from ranklib.reports._execute import parameters_cell, report
 
     if given.list:
         print(parameters_cell(given.model))
         return 0
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the kernel is shut down
     headline = report(given.model, given.file, given.parameter, given.output)
     print(f"Wrote {given.output / 'report.html'}")
     if not headline["converged"]:
@@ -49,7 +50,7 @@ def _sweep(given: argparse.Namespace) -> int:
 
 
 def _calibrate(given: argparse.Namespace) -> int:
-    from ranklib._calibration._run import judge, replicate, write
+    from ranklib.reports._calibrate import judge, replicate, write
 
     given.output.mkdir(parents=True, exist_ok=True)  # fail now, and not after the long run
     places = replicate(
@@ -64,8 +65,8 @@ def _calibrate(given: argparse.Namespace) -> int:
 
 
 def _notebooks(given: argparse.Namespace) -> int:
-    from ranklib._errors import whole
-    from ranklib._notebooks import copy_notebooks
+    from ranklib._core.arguments import whole
+    from ranklib.teaching._edition import copy_notebooks
 
     seed = None if given.seed is None else whole("--seed", given.seed, 0)
     print(
@@ -75,7 +76,7 @@ def _notebooks(given: argparse.Namespace) -> int:
 
 
 def _check(given: argparse.Namespace) -> int:
-    from ranklib._selfcheck import check_install
+    from ranklib.reports._selfcheck import check_install
 
     return 0 if check_install() else 1
 
@@ -98,16 +99,10 @@ def _parser() -> argparse.ArgumentParser:
         "calibrate", _calibrate, "test the models' intervals on data simulated from a known truth"
     )
     for runner in (report, sweep):
-        runner.add_argument("model", metavar="MODEL", help="perturbation, mub, wandering or joint")
+        runner.add_argument("model", metavar="MODEL", help=", ".join(MODELS))
     for runner, folder in [(report, "report"), (sweep, "sweep"), (calibrate, "calibration")]:
-        runner.add_argument(
-            "-o",
-            "--output",
-            metavar="DIR",
-            type=Path,
-            default=Path(folder),
-            help=f"default: {folder}",
-        )
+        about = f"default: {folder}"
+        runner.add_argument("-o", "--output", metavar="DIR", type=Path, default=folder, help=about)
     report.add_argument(
         "file", metavar="FILE", type=Path, nargs="?", help="default: a bundled data set"
     )
@@ -127,12 +122,12 @@ def _parser() -> argparse.ArgumentParser:
         metavar=("NAME", "VALUE"),
         help="a parameter and each value to try",
     )
-    calibrate.add_argument("models", metavar="MODEL", nargs="*", help="default: all four")
+    calibrate.add_argument("models", metavar="MODEL", nargs="*", help="default: all")
     calibrate.add_argument("--replicates", type=int, default=500, help="of each case; default: 500")
     calibrate.add_argument("--seed", type=int, default=0, help="default: 0")
     calibrate.add_argument("--plant", action="store_true", help="make a known mistake in every fit")
     for runner in (sweep, calibrate):
-        runner.add_argument("--workers", type=int, help="local runs at once; default: one a core")
+        runner.add_argument("--workers", type=int, help="local processes; default: one a core")
         runner.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     notebooks = command("notebooks", _notebooks, "copy out the chapters and templates")
@@ -157,10 +152,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = _parser().parse_args(arguments)
-    if isinstance(
-        sys.stdout, io.TextIOWrapper
-    ):  # a console may lack the letters of a user's labels
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a label
         sys.stdout.reconfigure(errors="backslashreplace")
+    if threading.current_thread() is threading.main_thread():
+        # As for Ctrl-C, so that kernels are shut down and copies of the data removed.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return given.run(given)
     except (ValueError, OSError, RuntimeError) as error:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranklib._errors import whole
+from ranklib._core.arguments import whole
 
 __all__ = [
     "all_permutations",

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ranklib import _drawing as draw
-from ranklib._groups import group_names
+from ranklib._core import drawing as draw
+from ranklib._core.groups import group_names
 from ranklib.rankings import Rankings
 
 __all__ = ["distances", "frequencies", "marginals", "mean_ranks", "pairwise", "use_style"]
@@ -62,11 +61,7 @@ def mean_ranks(
 
 def marginals(data: Rankings, ax: Axes | None = None) -> Axes:
     """The ranks that each item was given, as stacked bars, the best item on top."""
-    table = data.marginals().loc[data.mean_ranks().sort_values().index]
-    colours = list(mpl.colormaps["cividis"](np.linspace(0, 0.95, len(table))))
-    ax = draw.stacked_bars(ax, table, colours, "rank")
-    ax.set_xlabel("share of raters")
-    return ax
+    return data.plot(ax)
 
 
 def pairwise(data: Rankings, ax: Axes | None = None) -> Axes:

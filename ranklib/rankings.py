@@ -9,15 +9,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ranklib import _describe, _ranks, _validate, permutations
-from ranklib._errors import DataError, listing, one_of, unknown
-from ranklib._groups import matching, split
-from ranklib._report import Reported, count
+from ranklib import permutations
+from ranklib._core import columns, descriptive, storage
+from ranklib._core.arguments import one_of
+from ranklib._core.display import Reported
+from ranklib._core.errors import DataError, count, listing, unknown
+from ranklib._core.groups import matching, split
+from ranklib._core.midranks import distinct_rows, mid_ranks, unranked_last
+from ranklib._core.orderings import label, ranking_name, tiers_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@storage.storable("rankings")
 @dataclass(frozen=True, repr=False, eq=False)
 class Rankings(Reported):
     """Rankings of one set of items. Build them with `from_ranks` or `from_orderings`.
@@ -71,24 +76,24 @@ class Rankings(Reported):
         """
         frame = pd.DataFrame(frame)
         if isinstance(counts, str):
-            weights, frame = _validate.column(frame, counts), frame.drop(columns=counts)
+            weights, frame = columns.column(frame, counts), frame.drop(columns=counts)
         else:
             given = np.ones(len(frame)) if counts is None else counts
-            weights = _validate.beside(given, frame.index, "counts").iloc[:, 0].rename("counts")
+            weights = columns.beside(given, frame.index, "counts").iloc[:, 0].rename("counts")
         names = [covariates] if isinstance(covariates, str) else covariates
         if names is None or isinstance(names, list | tuple | pd.Index):
             names = [] if names is None else list(names)
-            known = pd.DataFrame({n: _validate.column(frame, n) for n in names}, index=frame.index)
+            known = pd.DataFrame({n: columns.column(frame, n) for n in names}, index=frame.index)
             frame = frame.drop(columns=names)
         else:
-            known = _validate.beside(covariates, frame.index, "covariates")
+            known = columns.beside(covariates, frame.index, "covariates")
         known = known.rename(columns=str).reset_index(drop=True)
-        items = _validate.item_names(frame.columns)
+        items = columns.item_names(frame.columns)
         if clash := [name for name in known.columns if name in items]:
             raise DataError(f"{listing(clash)} names both an item and a covariate. Rename one.")
-        ranks, recoded = _validate.checked_ranks(frame, recode)
+        ranks, recoded = columns.checked_ranks(frame, recode)
         notes = (f"Recoded {count(recoded, 'row')} to mid-ranks.",) if recoded else ()
-        return cls(items, ranks, _validate.whole_numbers(weights, "Counts"), known, unranked, notes)
+        return cls(items, ranks, columns.whole_numbers(weights, "Counts"), known, unranked, notes)
 
     @classmethod
     def from_orderings(
@@ -112,10 +117,10 @@ class Rankings(Reported):
             raise DataError(f"Expected a list of orderings. For one, write [{orderings!r}].")
         index = orderings.index if isinstance(orderings, pd.DataFrame | pd.Series) else None
         rows = orderings.to_numpy() if isinstance(orderings, pd.DataFrame) else orderings
-        tiers = [_ranks.tiers_of(row if isinstance(row, Iterable) else [row]) for row in rows]
+        tiers = [tiers_of(row if isinstance(row, Iterable) else [row]) for row in rows]
         index = pd.RangeIndex(len(tiers)) if index is None else index
         seen = dict.fromkeys(item for row in tiers for tier in row for item in tier)
-        names = _validate.item_names(seen if items is None else items)
+        names = columns.item_names(seen if items is None else items)
         position = {item: i for i, item in enumerate(names)}
         places = np.full((len(tiers), len(names)), np.nan)
         faults = {}
@@ -129,8 +134,8 @@ class Rankings(Reported):
                     places[i, position[item]] = place
         bad = np.isin(np.arange(len(tiers)), list(faults))
         cure = f"An ordering lists each item at most once. The items are {listing(names)}."
-        _validate.refuse_rows(bad, index, faults.__getitem__, cure)
-        frame = pd.DataFrame(_ranks.mid_ranks(places), index=index, columns=names)
+        columns.refuse_rows(bad, index, faults.__getitem__, cure)
+        frame = pd.DataFrame(mid_ranks(places), index=index, columns=names)
         if isinstance(covariates, list | tuple):  # here a list holds values, and not columns' names
             raise DataError("Give each covariate a name, as in covariates={'group': [...]}.")
         return cls.from_ranks(frame, covariates, counts, unranked)
@@ -146,7 +151,7 @@ class Rankings(Reported):
     @property
     def is_complete(self) -> np.ndarray:
         """For each row, whether it fixes the order of all items, without a tie."""
-        ranks = _ranks.unranked_last(self.ranks) if self.unranked == "last" else self.ranks
+        ranks = unranked_last(self.ranks) if self.unranked == "last" else self.ranks
         return (np.sort(ranks, axis=1) == np.arange(1, len(self.items) + 1)).all(axis=1)
 
     def filled(self) -> np.ndarray:
@@ -157,21 +162,21 @@ class Rankings(Reported):
                 'build the data, or with data.with_unranked(...): unranked="last" (below every '
                 'ranked item, as on a ballot) or unranked="unknown" (no information).'
             )
-        return _ranks.unranked_last(self.ranks) if self.unranked == "last" else self.ranks
+        return unranked_last(self.ranks) if self.unranked == "last" else self.ranks
 
     def with_unranked(self, unranked: str) -> Rankings:
         """The same data, with unranked items taken as ``"last"`` or ``"unknown"``."""
         return replace(self, unranked=unranked)
 
     def _position(self, item: Any) -> int:
-        if _ranks.label(item) not in self.items:
+        if label(item) not in self.items:
             raise DataError(unknown("item", item, self.items))
-        return self.items.index(_ranks.label(item))
+        return self.items.index(label(item))
 
     def select(self, items: Sequence[Any]) -> Rankings:
         """Keep some items, ranked again among themselves. Every rater stays."""
-        names = _validate.item_names([items] if isinstance(items, str) else items)
-        ranks = _ranks.mid_ranks(self.ranks[:, [self._position(name) for name in names]])
+        names = columns.item_names([items] if isinstance(items, str) else items)
+        ranks = mid_ranks(self.ranks[:, [self._position(name) for name in names]])
         return replace(self, items=names, ranks=ranks)
 
     def subset(self, where: Mapping[str, Any] | Any) -> Rankings:
@@ -201,16 +206,16 @@ class Rankings(Reported):
 
     def orderings(self) -> list[str]:
         """Each row written as ``a > b = c``, without its unranked items."""
-        rows, index = _ranks.distinct_rows(self.ranks)
-        names = [_ranks.ranking_name(row, self.items) for row in rows]
+        rows, index = distinct_rows(self.ranks)
+        names = [ranking_name(row, self.items) for row in rows]
         return [names[i] for i in index]
 
     def frequencies(self, most: int | None = None) -> pd.Series:
         """How many raters gave each ranking, the commonest first; at most ``most`` of them."""
-        rows, index = _ranks.distinct_rows(self.ranks)
+        rows, index = distinct_rows(self.ranks)
         totals = np.bincount(index, self.counts).astype(np.int64)
         order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)][:most]
-        names = pd.Index([_ranks.ranking_name(rows[i], self.items) for i in order], name="ranking")
+        names = pd.Index([ranking_name(rows[i], self.items) for i in order], name="ranking")
         return pd.Series(totals[order], index=names, name="raters")
 
     def mean_ranks(self, by: str | Sequence[str] | None = None) -> pd.Series | pd.DataFrame:
@@ -220,7 +225,7 @@ class Rankings(Reported):
         ranks are stretched to the scale of all the items.
         """
         group, labels = split(self.covariates, self.counts, by)
-        means = _describe.mean_ranks(self.filled(), self.counts, group, len(labels))
+        means = descriptive.mean_ranks(self.filled(), self.counts, group, len(labels))
         table = pd.DataFrame(means, index=labels, columns=pd.Index(self.items, name="item"))
         return table.iloc[0].rename("mean rank") if by is None else table
 
@@ -231,7 +236,7 @@ class Rankings(Reported):
         ``unranked="unknown"`` only those who ranked an item count towards its row.
         """
         ranks = pd.RangeIndex(1, len(self.items) + 1, name="rank")
-        shares = _describe.marginals(self.filled(), self.counts)
+        shares = descriptive.marginals(self.filled(), self.counts)
         return pd.DataFrame(shares, index=pd.Index(self.items, name="item"), columns=ranks)
 
     def pairwise(self, share: bool = True) -> pd.DataFrame:
@@ -256,14 +261,14 @@ class Rankings(Reported):
         one_of("metric", metric, ["kendall", "cayley"])
         ranks, centre = self.filled(), self._full_ranks(to)
         if metric == "kendall":
-            return _describe.kendall_distances(ranks, centre)
+            return descriptive.kendall_distances(ranks, centre)
         if not self.is_complete.all():
             raise DataError("The Cayley distance needs complete rankings: use data.complete().")
         return permutations.cayley_distance(ranks, centre)
 
     def _full_ranks(self, ordering: Any) -> np.ndarray:
         """The rank vector of one ordering of all the items."""
-        tiers = _ranks.tiers_of(ordering)
+        tiers = tiers_of(ordering)
         listed = [self._position(item) for tier in tiers for item in tier]
         if sorted(listed) != list(range(len(self.items))) or len(tiers) != len(listed):
             raise DataError(f"{ordering!r} must list each of {listing(self.items)} once, untied.")
@@ -271,9 +276,9 @@ class Rankings(Reported):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Stacked bars of the ranks that each item was given. `ranklib.plots` has others."""
-        from ranklib import plots
+        from ranklib._core.drawing import rank_shares
 
-        return plots.marginals(self, ax=ax)
+        return rank_shares(ax, self.marginals().loc[self.mean_ranks().sort_values().index])
 
     def _report(self) -> tuple[str, list[str], pd.DataFrame]:
         lines = [f"Items: {', '.join(self.items)}."]

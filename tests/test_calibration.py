@@ -8,8 +8,9 @@ import pytest
 from distributed import LocalCluster
 from scipy import stats
 
-from ranklib._calibration import _cases, _run
+from ranklib._core.calibration import places_of
 from ranklib.cli import main
+from ranklib.reports._calibrate import p_value
 
 SIZES = {"perturbation": 40, "wandering": 40, "joint": 40, "mub": 200}
 
@@ -39,16 +40,16 @@ def test_a_planted_error_is_caught(model, tmp_path, capsys):
 
 def test_the_verdict_keeps_its_false_alarm_rate_and_sees_each_kind_of_fault():
     rng = np.random.default_rng(0)
-    alarms = sum(_run.p_value(rng.random(100)) < 0.05 for _ in range(1000))
+    alarms = sum(p_value(rng.random(100)) < 0.05 for _ in range(1000))
     assert 10 < alarms < stats.binom.isf(1e-4, 1000, 0.05)
     for bias, spread in [(0.3, 1), (0, 0.8), (0, 1.25)]:
-        assert _run.p_value(stats.norm.cdf(rng.normal(bias, spread, 500))) < 1e-3
-    assert _run.p_value(np.append(rng.random(99), np.nan)) == 0
+        assert p_value(stats.norm.cdf(rng.normal(bias, spread, 500))) < 1e-3
+    assert p_value(np.append(rng.random(99), np.nan)) == 0
 
 
 def test_a_discrete_quantitys_place_is_uniform():
     rng = np.random.default_rng(0)
-    places = [_cases._places(rng, {"x": rng.random(5) < 0.8})["x"] for _ in range(5000)]
+    places = [places_of(rng, {"x": rng.random(5) < 0.8})["x"] for _ in range(5000)]
     assert stats.kstest(places, "uniform").pvalue > 1e-4
 
 
@@ -62,7 +63,7 @@ def test_a_cluster_gives_the_same_replicates(tmp_path):
 
 
 def test_a_replicate_that_fails_is_named_and_not_dropped(tmp_path, monkeypatch, capsys):
-    monkeypatch.setitem(_cases.REPLICATES, "mub", lambda *given: 1 / 0)
+    monkeypatch.setattr("ranklib.mub._known_truth.replicate", lambda *given: 1 / 0)
     assert main(["calibrate", "mub", "--workers", "1", "-o", str(tmp_path)]) == 1
     assert "Replicate 0 of mub on complete data failed: division" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())

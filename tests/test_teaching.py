@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from nbclient import NotebookClient
 
-from ranklib._notebooks import tags
+from ranklib._core.notebooks import tags
 from ranklib.cli import main
 from ranklib.teaching import check
 from scripts import chapters

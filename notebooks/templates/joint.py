@@ -22,7 +22,7 @@ from ranklib.reports import Report
 file = None  # default: the bundled primates data
 output = None  # a folder for the tables and the saved fit
 effects = None  # columns, or interactions such as "species:domain"; default: the subject
-# Your names for the standard columns
+# Your names for the standard columns. False says that there is no such column
 subject = None
 assessment = None
 rank = None
@@ -38,31 +38,33 @@ thin = None
 chains = 4
 seed = 1
 # How to read the file
+missing = None  # further marks for no answer
 sheet = None
 header = None  # the line number of the header
+footer = None  # how many rows at the end are not raters
 encoding = None
 delimiter = None
 decimal = None
 
 # %%
-report = Report(globals())
+report = Report()
+given = report.parameters  # those above, each checked against its type
 
 # %% [markdown]
 # ## The data
 
 # %%
-table = report.read_table(example="primates")
+table = report.read_table("primates", **report.reading)
 if file is None and effects is None:
-    effects = ["subject", "subject:paradigm"]
+    given["effects"] = ["subject", "subject:paradigm"]
 report.table("first_rows", table.head(8))
 
 # %%
-roles = {"subject": subject, "assessment": assessment, "rank": rank, "successes": successes, "trials": trials}
-priors = [[float(number) for number in pair] for pair in (kappa_prior, cutpoint_prior)]
-fit = rl.joint.fit(
-    table, effects, *priors, variance_prior, columns={role: str(name) for role, name in roles.items() if name is not None},
-    update=update, draws=draws, warmup=warmup, thin=thin, chains=chains, seed=seed,
-)
+roles = report.options("subject", "assessment", "rank", "successes", "trials")
+columns = {role: name or None for role, name in roles.items() if name is not None}
+model = report.options("effects", "kappa_prior", "cutpoint_prior", "variance_prior")
+sampling = report.options("update", "draws", "warmup", "thin", "chains", "seed")
+fit = rl.joint.fit(table, columns=columns, **model, **sampling)
 report.say(f"Assessments by rank: {len(fit.ties())}. Assessments by trials: {len(fit.cutpoints())}.", *fit.notes)
 
 # %% [markdown]

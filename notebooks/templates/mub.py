@@ -25,7 +25,7 @@ file = None  # default: the bundled anes96 data
 output = None  # a folder for the tables and the saved fit
 response = None  # a column of ratings, or an item
 m = None  # the number of categories; without it or levels, the file is read as rankings
-levels = None  # text answers, in order
+levels = None  # the answers in order, or a range such as "0-10"
 pi = None  # a formula for the weight of the hump
 xi = None  # a formula for its place
 weights = None  # a column of counts
@@ -44,33 +44,37 @@ best = None  # "high" if a high number is best
 missing = None  # further marks for no answer
 recode = False  # keep only the order of numbers that are not valid ranks
 invalid = "raise"  # or "drop"
+transpose = None  # True if each rater has a column
 # How to read any file
 sheet = None
 header = None  # the line number of the header
+footer = None  # how many rows at the end are not raters
 encoding = None
 delimiter = None
 decimal = None
 
 # %%
-report = Report(globals())
+report = Report()
+given = report.parameters  # those above, each checked against its type
 
 # %% [markdown]
 # ## The data
 
 # %%
 if file is None and response is None:
-    response, pi, xi = "ClinLR", pi or "educ", xi or "PID"
+    given |= {"response": "ClinLR", "pi": pi or "educ", "xi": xi or "PID"}
 if file is None and m is None:
-    m = 7
-if m is None and levels is None:
+    given["m"] = 7
+response = given["response"]
+if given["m"] is None and given["levels"] is None:
     try:
-        data = report.read_rankings(example="minneapolis")
+        data = report.read_rankings("minneapolis", **report.reading)
     except rl.DataError as error:
         raise rl.DataError(f"{error} If these are ratings, give their number of categories as m.") from None
     choices = data.items
     display(data)
 else:
-    data = report.read_table(example="anes96")
+    data = report.read_table("anes96", **report.reading)
     choices = list(data.columns)
 if response is None:
     raise rl.DataError(f"Set the parameter response to one of {choices}.")
@@ -79,7 +83,8 @@ if response is None:
 # ## Can the fit be trusted?
 
 # %%
-fit = rl.mub.fit(data, str(response), m, pi, xi, weights=weights, levels=levels, shelter=shelter, information=information)
+model = report.options("m", "pi", "xi", "weights", "levels", "shelter", "information")
+fit = rl.mub.fit(data, response, **model)
 report.verdict(fit)
 
 # %% [markdown]
@@ -115,7 +120,7 @@ report.say(
 report.table("frequencies", frequencies)
 
 # %% alt="Observed shares of each answer as bars, and fitted shares as dots."
-fit.plot(by);
+fit.plot(given["by"]);
 
 # %% [markdown]
 # A low π means that one hump explains little. The raters may be unsure, or they may be divided into camps.

@@ -41,24 +41,27 @@ best = None  # "high" if a high number is best
 missing = None  # further marks for no answer
 recode = False  # keep only the order of numbers that are not valid ranks
 invalid = "raise"  # or "drop"
+transpose = None  # True if each rater has a column
 sheet = None
 header = None  # the line number of the header
+footer = None  # how many rows at the end are not raters
 encoding = None
 delimiter = None
 decimal = None
 
 # %%
-report = Report(globals())
+report = Report()
+given = report.parameters  # those above, each checked against its type
 
 # %% [markdown]
 # ## The data
 
 # %%
-data = report.read_rankings(example="minneapolis")
+data = report.read_rankings("minneapolis", **report.reading)
 if file is None and items is None:
     data = data.select(["Cano", "Schiff", "Farah"])
 if file is None and by is None:
-    by = ["precinct"]
+    given["by"] = ["precinct"]
 report.table("rankings", data.frequencies().to_frame(), rows=0)
 data
 
@@ -69,7 +72,9 @@ data.plot();
 # ## Can the fit be trusted?
 
 # %%
-fit = rl.perturbation.fit(data, by, precision, errors, sampler, draws=draws, warmup=warmup, chains=chains, seed=seed)
+model = report.options("by", "precision", "errors")
+sampling = report.options("sampler", "draws", "warmup", "chains", "seed")
+fit = rl.perturbation.fit(data, **model, **sampling)
 report.verdict(fit)
 report.table("diagnostics", fit.diagnostics, rows=0)
 

@@ -42,20 +42,23 @@ best = None  # "high" if a high number is best
 missing = None  # further marks for no answer
 recode = False  # keep only the order of numbers that are not valid ranks
 invalid = "raise"  # or "drop"
+transpose = None  # True if each rater has a column
 sheet = None
 header = None  # the line number of the header
+footer = None  # how many rows at the end are not raters
 encoding = None
 delimiter = None
 decimal = None
 
 # %%
-report = Report(globals())
+report = Report()
+given = report.parameters  # those above, each checked against its type
 
 # %% [markdown]
 # ## The data
 
 # %%
-data = report.read_rankings(example="burlington")
+data = report.read_rankings("burlington", **report.reading)
 report.table("rankings", data.frequencies().to_frame(), rows=0)
 data
 
@@ -66,8 +69,9 @@ data.plot();
 # ## Can the fit be trusted?
 
 # %%
-dims = (2 if len(data.items) > 3 else 1) if dims is None else dims
-fit = rl.wandering.fit(data, dims, prior_variance, sampler, draws=draws, warmup=warmup, thin=thin, chains=chains, seed=seed)
+dims = (2 if len(data.items) > 3 else 1) if given["dims"] is None else given["dims"]
+sampling = report.options("sampler", "draws", "warmup", "thin", "chains", "seed")
+fit = rl.wandering.fit(data, dims, given["prior_variance"], **sampling)
 report.verdict(fit)
 report.table("diagnostics", fit.diagnostics, rows=0)
 
@@ -97,7 +101,7 @@ fit.plot();
 fit.plot_utilities();
 
 # %%
-if evidence:
+if given["evidence"]:
     found = fit.log_evidence()
     report.say(f"The log evidence for the {dims}-dimensional map is {found.value:.2f}, with Monte Carlo error {found.mcse:.2g}.")
     report.headline(log_evidence=found.value, log_evidence_mcse=found.mcse)

@@ -5,8 +5,8 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from ranklib._errors import DataError
-from ranklib._files import replacing
+from ranklib._core.errors import DataError
+from ranklib._core.files import replacing
 from ranklib.datasets._load import describe, entry, path_of
 from ranklib.datasets._tidy import TIDY
 
@@ -16,8 +16,8 @@ _LARGEST_MEMBER = 50_000_000  # bytes; anything longer is not the file we know
 def fetch(name: str, source: str | Path | None = None) -> Path:
     """Show a data set's terms, download and verify it, and write its table into `folder`.
 
-    ``source`` is another address, or the path of a copy that you downloaded yourself. It must
-    have the original's checksum. Returns the path of the table.
+    ``source`` is another address, or the path of a copy that you downloaded yourself, packed
+    or not. It must have the original's checksum. Returns the path of the table.
     """
     about, path = entry(name), path_of(name)
     print(describe(name), end="\n\n", flush=True)
@@ -27,6 +27,8 @@ def fetch(name: str, source: str | Path | None = None) -> Path:
     origin = str(source or about.url)
     with tempfile.TemporaryDirectory() as scratch:
         copy = _download(origin, Path(scratch)) if "://" in origin else Path(origin)
+        if copy.is_dir() and "" in about.checksums:
+            copy /= about.url.rpartition("/")[2]
         contents = [_verified(copy, origin, *member) for member in about.checksums.items()]
     table = TIDY[name](*contents)
     with replacing(path) as part:
@@ -50,7 +52,10 @@ def _download(url: str, scratch: Path) -> Path:
 
 def _verified(copy: Path, origin: str, member: str, checksum: str) -> bytes:
     try:
-        with zipfile.ZipFile(copy).open(member) if member else copy.open("rb") as file:
+        if copy.is_dir():  # the archive, unpacked: its own folder, or the one above
+            copy = copy / member if (copy / member).exists() else copy / Path(member).name
+        packed = member and copy.name != Path(member).name
+        with zipfile.ZipFile(copy).open(member) if packed else copy.open("rb") as file:
             content = file.read(_LARGEST_MEMBER)
     except (OSError, KeyError, zipfile.BadZipFile) as error:
         raise DataError(f"Could not read {origin}, so nothing was saved: {error}") from error

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ranklib._errors import DataError, unknown
+from ranklib._core.errors import DataError, unknown
 from ranklib.datasets._catalogue import CATALOGUE, Entry
 from ranklib.rankings import Rankings
 

@@ -23,9 +23,8 @@ def _sushi(order: bytes, people: bytes) -> pd.DataFrame:
 def _r_object(content: bytes, name: str) -> np.ndarray | pd.DataFrame:
     import rdata
 
-    return rdata.conversion.convert(rdata.parser.parse_data(content), default_encoding="ascii")[
-        name
-    ]
+    parsed = rdata.parser.parse_data(content)
+    return rdata.conversion.convert(parsed, default_encoding="ascii")[name]
 
 
 def _goldberg(content: bytes) -> pd.DataFrame:

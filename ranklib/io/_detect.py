@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ranklib.io import _cells
+from ranklib.io import _words
 from ranklib.io._sheet import Sheet
 
 COUNT = re.compile(
@@ -58,7 +58,7 @@ def split_names(sheet: Sheet, columns: list[int]) -> dict[str, tuple[list[int], 
     for i in columns:
         found = next(filter(None, (re.fullmatch(s, sheet.names[i]) for s in _SPLITS)), None)
         if found and not is_text_box(sheet, i):
-            parts[_cells.key(found[1])].append((i, found[2]))
+            parts[_words.key(found[1])].append((i, found[2]))
     blocks = {}
     for members in (members for members in parts.values() if len(members) > 1):
         indices, labels = map(list, zip(*members, strict=True))
@@ -71,10 +71,10 @@ def split_names(sheet: Sheet, columns: list[int]) -> dict[str, tuple[list[int], 
 
 def places_named(labels: list[str]) -> tuple[list[int], bool] | None:
     """The place that each label numbers, and whether the wording leaves no doubt that it is one."""
-    ordinals = [_cells.ordinal(label) or 0 for label in labels]
+    ordinals = [_words.ordinal(label) or 0 for label in labels]
     if sorted(ordinals) == list(range(1, len(labels) + 1)):
         return ordinals, True
-    found = [_NUMBERED.fullmatch(_cells.key(label)) for label in labels]
+    found = [_NUMBERED.fullmatch(_words.key(label)) for label in labels]
     if all(found) and len({match[1] for match in found if match}) == 1:
         numbers = [int(match[2]) for match in found if match]
         if (
@@ -139,10 +139,10 @@ class _Finder:
     def __init__(self, sheet: Sheet, spare: set[int]) -> None:
         self.sheet = sample_of(sheet)
         self.free = [i for i in range(len(sheet.names)) if i not in spare]
-        self.ranks = {i: self.sheet.columns[i].map(_cells.rank) for i in self.free}  # junk is NaN
+        self.ranks = {i: self.sheet.columns[i].map(_words.rank) for i in self.free}  # junk is NaN
         self.numeric, self.empty = set[int](), set[int]()
         for i in self.free:
-            junk = self.sheet.columns[i].map(lambda text: _cells.rank(text) is None, bool).sum()
+            junk = self.sheet.columns[i].map(lambda text: _words.rank(text) is None, bool).sum()
             if (readable := (~np.isnan(self.ranks[i])).sum()) >= junk:
                 (self.numeric if readable else self.empty).add(i)
 
@@ -155,9 +155,9 @@ class _Finder:
             return None
         if places and not numeric:
             cells = np.column_stack(
-                [self.sheet.columns[i].map(_cells.key, object) for i in columns]
+                [self.sheet.columns[i].map(_words.key, object) for i in columns]
             )
-            named = [[c for c in row if c not in _cells.SKIPPED | _cells.NULLS] for row in cells]
+            named = [[c for c in row if c not in _words.SKIPPED | _words.NULLS] for row in cells]
             return (
                 Question("positions", title, columns, labels)
                 if np.mean([len(set(r)) == len(r) for r in named]) >= 0.5
@@ -165,7 +165,7 @@ class _Finder:
             )
         if places and places[1]:
             return Question("positions", title, columns, labels)
-        vague = places and _VAGUE.fullmatch(_NUMBERED.fullmatch(_cells.key(labels[0]))[1])  # type: ignore[index]
+        vague = places and _VAGUE.fullmatch(_NUMBERED.fullmatch(_words.key(labels[0]))[1])  # type: ignore[index]
         return (
             Question("unclear" if vague else "ranks", title, columns, labels) if numeric else None
         )
@@ -177,11 +177,11 @@ class _Finder:
         titled = {i for columns, _ in blocks.values() for i in columns}
         stems = defaultdict(list)
         for i in (i for i in self.free if i not in titled):
-            name = _cells.key(sheet.names[i])
+            name = _words.key(sheet.names[i])
             numbered = _NUMBERED.fullmatch(name)
-            if _cells.ordinal(name):
+            if _words.ordinal(name):
                 stems[
-                    "choices" + re.sub(r"[\W_]+", " ", _cells.without_ordinal(name)).rstrip()
+                    "choices" + re.sub(r"[\W_]+", " ", _words.without_ordinal(name)).rstrip()
                 ].append(i)
             elif numbered:
                 stems[numbered[1]].append(i)
@@ -199,7 +199,7 @@ class _Finder:
         plain = [
             i
             for i in loose
-            if not any(p.fullmatch(_cells.key(sheet.names[i])) for p in (COUNT, BOOKKEEPING))
+            if not any(p.fullmatch(_words.key(sheet.names[i])) for p in (COUNT, BOOKKEEPING))
         ]
         for columns in (plain, loose):  # an item may be called Count, but that is the last resort
             runs = _best_runs(self.matrix(columns)) if len(columns) > 1 else []
@@ -229,11 +229,11 @@ class _Finder:
         sure, doubtful = list[Question](), list[Question]()
         for i in (i for i in self.free if i not in taken):
             column = self.sheet.columns[i]
-            texts = [t for t in map(column.at, range(len(column.codes))) if _cells.rank(t) is None]
+            texts = [t for t in map(column.at, range(len(column.codes))) if _words.rank(t) is None]
             if i in self.numeric or (separator := separator_of(texts)) is None:
                 continue
             lists = [
-                [_cells.key(part) for part in text.split(separator) if part.strip()]
+                [_words.key(part) for part in text.split(separator) if part.strip()]
                 for text in texts
             ]
             names = {name for parts in lists for name in parts}
@@ -245,7 +245,7 @@ class _Finder:
                 continue  # free text
             pairs = {pair for parts in lists for pair in itertools.combinations(parts[:20], 2)}
             ordered = separator == ">" or any(pair[::-1] in pairs for pair in pairs)
-            layout = "unclear" if all(_cells.number(name) is not None for name in names) else "cell"
+            layout = "unclear" if all(_words.number(name) is not None for name in names) else "cell"
             question = Question(layout, self.sheet.names[i], [i], [])
             if ordered or separator != ",":
                 (sure if ordered else doubtful).append(question)
@@ -268,7 +268,7 @@ def long_questions(sheet: Sheet, spare: set[int]) -> list[Question]:
         i
         for i in free
         if len(sheet.columns[i].texts) < 3000
-        and np.isfinite(sheet.columns[i].map(_cells.rank)).mean() > 0.2
+        and np.isfinite(sheet.columns[i].map(_words.rank)).mean() > 0.2
     ]
     found = []
     for rater in (i for i in free if 2 < 2 * len(sheet.columns[i].texts) <= len(sheet.lines) + 2):
@@ -282,13 +282,13 @@ def long_questions(sheet: Sheet, spare: set[int]) -> list[Question]:
             and pd.Series(part.columns[i].codes).groupby(who).nunique().eq(sizes).mean() >= 0.5
         ]
         for rank in (i for i in ranked if i != rater):
-            values = pd.Series(part.columns[rank].map(_cells.rank))
+            values = pd.Series(part.columns[rank].map(_words.rank))
             forms = [
                 (values.groupby(who).rank(method=m) == values) | values.isna()
                 for m in ("average", "min")
             ]
             # Without a telling name, more is asked of the numbers, and the items must be words.
-            named = bool(re.search("rank|pos|place|pref|order", _cells.key(sheet.names[rank])))
+            named = bool(re.search("rank|pos|place|pref|order", _words.key(sheet.names[rank])))
             if max(form.groupby(who).all().mean() for form in forms) >= (0.5 if named else 0.9):
                 most = max(0.7 * len(who), sizes.max())
                 items = [i for i in distinct if i != rank and len(part.columns[i].texts) <= most]
@@ -303,7 +303,7 @@ def questions(sheet: Sheet, spare: set[int]) -> list[Question]:
     finder = _Finder(sheet, spare)
     blocks, weak_blocks = finder.blocks()
     cells, weak_cells = finder.cells({i for question in blocks for i in question.columns})
-    keys = [_cells.key(name) for name in sheet.names]
+    keys = [_words.key(name) for name in sheet.names]
     worth_trying = not (blocks or cells) or {"rank", "ranking", "position", "place"} & set(keys)
     if worth_trying and (long := long_questions(sheet, spare)):
         return long + cells

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, listing, unknown
+from ranklib._core.errors import DataError, listing, unknown
 from ranklib.io import _limits
-from ranklib.io._cells import key, tidy
 from ranklib.io._text import decode, delimiter_of
+from ranklib.io._words import key, tidy
 
 Row = tuple[int, Sequence[str]]
 

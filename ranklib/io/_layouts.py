@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, listing
-from ranklib._ranks import mid_ranks, tiers_of
-from ranklib._report import count
-from ranklib._validate import RANK_CURE, rank_fault
-from ranklib.io import _cells, _limits
+from ranklib._core.columns import RANK_CURE, rank_fault
+from ranklib._core.errors import DataError, count, listing
+from ranklib._core.midranks import mid_ranks
+from ranklib._core.orderings import tiers_of
+from ranklib.io import _limits, _words
 from ranklib.io._detect import Question, places_named, separator_of
 from ranklib.io._grid import Column
 from ranklib.io._sheet import Sheet, spellings
@@ -40,7 +40,7 @@ class Reading:
         sheet, found, marks = self.sheet, [], set()
 
         def value(text: str) -> float:
-            rank = np.nan if _cells.key(text) in self.missing else _cells.rank(text)
+            rank = np.nan if _words.key(text) in self.missing else _words.rank(text)
             return np.inf if rank is None else rank
 
         for i in columns:
@@ -109,7 +109,7 @@ def by_item(reading: Reading, question: Question) -> Result:
 
 
 def _name(text: str) -> str:
-    value = _cells.number(text)
+    value = _words.number(text)
     return str(int(value)) if value is not None and re.fullmatch(r"\d+[.,]0+", text) else text
 
 
@@ -118,38 +118,38 @@ def _indices(
 ) -> tuple[list[str], np.ndarray]:
     """The items, and each cell's among them: -1 for none, -2 for a name that is not listed."""
     spelling = spellings(columns, reading.sheet.notes, "the items' names")
-    listed = {_cells.key(str(item)) for item in reading.items or []}
+    listed = {_words.key(str(item)) for item in reading.items or []}
     empty = {
         t
         for t in spelling
-        if (_cells.key(t) in blank or _cells.is_skipped(t)) and _cells.key(t) not in listed
+        if (_words.key(t) in blank or _words.is_skipped(t)) and _words.key(t) not in listed
     }
     if marks := sorted(empty - {""}):
         reading.sheet.notes.append(f"Took {listing(marks)} to mean no choice.")
     items = reading.vocabulary(
         [_name(spelling[t]) for c in columns for t in c.texts if t not in empty]
     )
-    position = {_cells.key(item): i for i, item in enumerate(items)}
+    position = {_words.key(item): i for i, item in enumerate(items)}
 
     def index(text: str) -> int:
-        return -1 if text in empty else position.get(_cells.key(_name(text)), -2)
+        return -1 if text in empty else position.get(_words.key(_name(text)), -2)
 
     return items, np.column_stack([column.map(index, np.int32) for column in columns])
 
 
 def _nulls(reading: Reading, columns: list[Column]) -> set[str]:
     """Which of 'NA', 'None' and their like stand for no choice, and are not an item's name."""
-    listed = {_cells.key(str(item)) for item in reading.items or []}
+    listed = {_words.key(str(item)) for item in reading.items or []}
     present = {
-        _cells.key(text) for c in columns for text in c.texts
-    } & _cells.NULLS - reading.missing - listed
+        _words.key(text) for c in columns for text in c.texts
+    } & _words.NULLS - reading.missing - listed
     if reading.items is not None or not present:
         return present
-    real = np.column_stack([c.map(lambda t: not _cells.is_skipped(t), bool) for c in columns])
+    real = np.column_stack([c.map(lambda t: not _words.is_skipped(t), bool) for c in columns])
     found = set()
     for word in sorted(present):
         here = np.column_stack(
-            [np.array([_cells.key(t) == word for t in c.texts])[c.codes] for c in columns]
+            [np.array([_words.key(t) == word for t in c.texts])[c.codes] for c in columns]
         )
         leads = (np.maximum.accumulate(here, axis=1) & real & ~here).any()
         if here.sum(axis=1).max() > 1 and not leads:
@@ -225,11 +225,11 @@ def in_one_cell(reading: Reading, question: Question) -> Result:
     width = max(1, *map(len, answers))
     _limits.check_shape(len(answers), width)
     # A cell that holds only 'NA' is a skipped question, unless 'NA' also appears among other items.
-    among = {_cells.key(name) for answer in answers if len(answer) > 1 for name, _ in answer}
+    among = {_words.key(name) for answer in answers if len(answer) > 1 for name, _ in answer}
     padded = [answer + [("", 0)] * (width - len(answer)) for answer in answers]
     codes, names = pd.factorize(np.array([name for answer in padded for name, _ in answer], object))
     items, chosen = _indices(
-        reading, [Column(codes, list(names))], reading.missing | _cells.NULLS - among
+        reading, [Column(codes, list(names))], reading.missing | _words.NULLS - among
     )
     places = np.array([[place for _, place in answer] for answer in padded])
     return (

@@ -1,6 +1,6 @@
 """Sizes beyond which a file is refused, before time or memory is spent on it."""
 
-from ranklib._errors import DataError
+from ranklib._core.errors import DataError
 
 BYTES = 1_000_000_000  # of a file, and of a workbook once unpacked
 ROWS = 20_000_000

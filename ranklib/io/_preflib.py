@@ -5,12 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, listing
-from ranklib._ranks import mid_ranks
-from ranklib._report import count
-from ranklib._validate import item_names, refuse_rows
+from ranklib._core.columns import item_names, refuse_rows
+from ranklib._core.errors import DataError, count, listing
+from ranklib._core.midranks import mid_ranks
 from ranklib.io import _limits
-from ranklib.io._cells import tidy
+from ranklib.io._words import tidy
 from ranklib.rankings import Rankings
 
 KINDS = ("soc", "soi", "toc", "toi")
@@ -60,11 +59,9 @@ def read_preflib(
     _limits.check_shape(len(body), len(names))
 
     position, total = {code: i for i, code in enumerate(names)}, 0
-    scores, counts, faults = (
-        np.full((len(body), len(names)), np.nan),
-        np.zeros(len(body), np.int64),
-        {},
-    )
+    scores = np.full((len(body), len(names)), np.nan)
+    counts = np.zeros(len(body), np.int64)
+    faults = {}
     for row, (line, order) in enumerate(body):
         found = _ORDER.fullmatch(order)
         if found:
@@ -76,10 +73,8 @@ def read_preflib(
             faults[row] = f": {places}"
         else:
             scores[row] = places
-    bad, lines = (
-        np.isin(np.arange(len(body)), list(faults)),
-        pd.Index([n for n, _ in body], name="line"),
-    )
+    bad = np.isin(np.arange(len(body)), list(faults))
+    lines = pd.Index([n for n, _ in body], name="line")
     refuse_rows(bad & (not drop), lines, faults.__getitem__, 'Correct it, or pass invalid="drop".')
     for name, found_total in [("NUMBER VOTERS", total), ("NUMBER ALTERNATIVES", len(names))]:
         if header.get(name, "") not in ("", str(found_total)) and not faults:

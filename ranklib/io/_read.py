@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, listing, one_of
-from ranklib._groups import as_list
-from ranklib._report import count
-from ranklib._validate import item_names, refuse_rows
-from ranklib.io import _cells, _detect, _limits
+from ranklib._core.arguments import one_of
+from ranklib._core.columns import item_names, refuse_rows
+from ranklib._core.errors import DataError, count, listing
+from ranklib._core.groups import as_list
+from ranklib.io import _detect, _limits, _words
 from ranklib.io._detect import Question
 from ranklib.io._grid import read_bytes, read_grid
 from ranklib.io._layouts import DESCRIPTIONS, LAYOUTS, Reading
@@ -54,9 +54,9 @@ def read_table(
         )
         table = _frame(found, list(range(len(found.names))))
     for name in (
-        name for name in table if _cells.key(name) == "rank" and table[name].dtype == "str"
+        name for name in table if _words.key(name) == "rank" and table[name].dtype == "str"
     ):
-        ranks = {text: _cells.rank(text) for text in table[name].dropna().unique()}
+        ranks = {text: _words.rank(text) for text in table[name].dropna().unique()}
         table[name] = (
             table[name] if None in ranks.values() else table[name].map(ranks).astype(float)
         )
@@ -114,13 +114,13 @@ def _choose(
         ]
     titles = [q.title for q in found]
     if question is not None and found:
-        wanted = _cells.key(str(question))
+        wanted = _words.key(str(question))
         exact = [
             q
             for q in found
-            if wanted in (_cells.key(q.title), _cells.key(sheet.codes[q.columns[0]]).split("_")[0])
+            if wanted in (_words.key(q.title), _words.key(sheet.codes[q.columns[0]]).split("_")[0])
         ]
-        found = exact or [q for q in found if wanted in _cells.key(q.title)]
+        found = exact or [q for q in found if wanted in _words.key(q.title)]
         if not found:
             raise DataError(
                 f"No ranking question matches {question!r}. The questions are: {listing(titles)}."
@@ -161,7 +161,7 @@ def _counts(reading: Reading, i: int) -> np.ndarray:
                 'Pass decimal="." or decimal=",".'
             )
         thousands = grouped and grouped[1] != (sheet.decimal or ".")
-        number = _cells.number(text.replace(grouped[1], "") if grouped and thousands else text)
+        number = _words.number(text.replace(grouped[1], "") if grouped and thousands else text)
         return number if number is not None and number >= 0 and number.is_integer() else np.nan
 
     values = column.map(value)
@@ -204,7 +204,7 @@ def _covariates(
     sheet: Sheet, others: list[int], named: bool, who: np.ndarray, first: np.ndarray
 ) -> pd.DataFrame:
     def wanted(i: int) -> bool:
-        kept = not _detect.BOOKKEEPING.fullmatch(_cells.key(sheet.names[i]))
+        kept = not _detect.BOOKKEEPING.fullmatch(_words.key(sheet.names[i]))
         return named or (kept and any(sheet.columns[i].texts) and not _detect.is_text_box(sheet, i))
 
     table = _frame(sheet, [i for i in others if wanted(i)])
@@ -288,7 +288,7 @@ def read_rankings(
         if (
             columns is None
             and items is not None
-            and {_cells.key(str(i)) for i in items} <= set(map(_cells.key, table.names))
+            and {_words.key(str(i)) for i in items} <= set(map(_words.key, table.names))
         ):
             columns = items
         if columns is not None:
@@ -299,7 +299,7 @@ def read_rankings(
         title = f"{chosen.title!r}" if chosen.title else "the columns given"
         table.notes.append(f"Read {title} as {DESCRIPTIONS[chosen.layout]}.")
 
-        marks = {_cells.key(str(mark)) for mark in np.atleast_1d(np.array(missing, object))}
+        marks = {_words.key(str(mark)) for mark in np.atleast_1d(np.array(missing, object))}
         reading = Reading(table, best, marks, items, recode)
         names, ranks, who = LAYOUTS[chosen.layout](reading, chosen)
         who = np.arange(len(ranks)) if who is None else who
@@ -310,7 +310,7 @@ def read_rankings(
             if all(i not in q.columns for q in [chosen, *found]) and i not in named + tally
         ]
         if counts is None or counts is True:
-            tally = [i for i in others if _detect.COUNT.fullmatch(_cells.key(table.names[i]))]
+            tally = [i for i in others if _detect.COUNT.fullmatch(_words.key(table.names[i]))]
             if len(tally) > 1:
                 raise DataError(
                     f"Each of {listing(table.names[i] for i in tally)} could hold counts. "

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, listing, unknown
-from ranklib._report import count
-from ranklib._validate import refuse_rows
-from ranklib.io import _cells
+from ranklib._core.columns import refuse_rows
+from ranklib._core.errors import DataError, count, listing, unknown
+from ranklib.io import _words
 from ranklib.io._grid import Column, Grid
 
 _QUALTRICS = re.compile(r"StartDate|ResponseI[dD]|Q\d+(_\w+)?")
@@ -28,10 +27,10 @@ class Sheet:
     decimal: str | None
 
     def find(self, name: Any) -> int:
-        wanted = _cells.key(str(name))
+        wanted = _words.key(str(name))
         for names in (self.names, self.codes):
             found = [i for i, known in enumerate(names) if known == name]
-            found = found or [i for i, known in enumerate(names) if _cells.key(known) == wanted]
+            found = found or [i for i, known in enumerate(names) if _words.key(known) == wanted]
             if len(found) > 1:
                 raise DataError(f"There are two columns called {name!r}. Rename one.")
             if found:
@@ -57,9 +56,9 @@ class Sheet:
                     )
                     return None
                 text = text.replace(grouped[1], "")
-            value = _cells.number(text)
+            value = _words.number(text)
             if (value is None or value < 0) and (
-                _cells.is_skipped(text) or _cells.key(text) in _cells.NULLS
+                _words.is_skipped(text) or _words.key(text) in _words.NULLS
             ):
                 value = np.nan if value in (None, -99, -999) else value
             elif value is None or abs(value) > 2**53:
@@ -90,7 +89,7 @@ def _decimal_mark(texts: list[str]) -> str | None:
             return grouped[3][0]
         if grouped and grouped[2] and grouped[1] in ".,":
             return "." if grouped[1] == "," else ","
-        if not grouped and _cells.number(text) is not None and (mark := re.search("[.,]", text)):
+        if not grouped and _words.number(text) is not None and (mark := re.search("[.,]", text)):
             return mark[0]
     return None if any("," in text for text in texts) else "."
 
@@ -115,7 +114,7 @@ def _is_label_row(grid: Grid, i: int) -> bool:
     below = [{c.texts[code].casefold() for code in c.codes[i + 1 : i + 500]} for c in grid.columns]
     filled = [(text, others) for text, others in zip(grid.row(i), below, strict=True) if text]
     data_like = sum(
-        _cells.number(text) is not None or text.casefold() in others for text, others in filled
+        _words.number(text) is not None or text.casefold() in others for text, others in filled
     )
     return data_like <= len(filled) // 5
 
@@ -187,7 +186,7 @@ def _end_of_rows(grid: Grid, first: int) -> int:
             or not text[0].isalnum()
             or text.lower().startswith(("total", "source"))
         )
-        if not remark or uses[column.codes[end - 1]] > 1 or _cells.rank(text) is not None:
+        if not remark or uses[column.codes[end - 1]] > 1 or _words.rank(text) is not None:
             break
         if any(text in other.texts for other in grid.columns[1:]):
             break

@@ -6,7 +6,7 @@ import io
 import re
 from collections import Counter
 
-from ranklib._errors import DataError
+from ranklib._core.errors import DataError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -70,10 +70,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
                 raise
             if b"\0" in content:
                 raise DataError("This is not a text file or an xlsx workbook.") from None
-            name, note = (
-                _code_page(content),
-                "Not UTF-8, so decoded as {}. If names look wrong, pass encoding=.",
-            )
+            name = _code_page(content)
+            note = "Not UTF-8, so decoded as {}. If names look wrong, pass encoding=."
             text = content.decode(name)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
-from ranklib._jit import kernel
-from ranklib.joint import _collapsed, _effects, _ranks, _trials
+from ranklib._core.jit import kernel
+from ranklib.joint import _collapsed, _effect_moves, _rank_moves, _trial_moves
 from ranklib.joint._design import Layout
 from ranklib.joint._sparse import Sparse, analyse
 from ranklib.joint._state import MOVES, SHARES, Priors, State, Tuning
@@ -53,24 +53,26 @@ def sweeps(
     for row in range(len(out)):
         for sweep in range(sampler.thin):
             if sampler.cowles:  # the collapsed update draws cutpoints too, so it needs fewer walks
-                _trials.cowles(rng, layout, priors, state, tuning, added, sweep == 0 or not added)
+                _trial_moves.cowles(
+                    rng, layout, priors, state, tuning, added, sweep == 0 or not added
+                )
             if added and len(layout.lopsided):
-                _trials.walk_lopsided(rng, layout, state)
-            _trials.latents(rng, layout, priors, state, not sampler.cowles)
-            _ranks.singly(rng, layout, state, tuning, smallest)
+                _trial_moves.walk_lopsided(rng, layout, state)
+            _trial_moves.latents(rng, layout, priors, state, not sampler.cowles)
+            _rank_moves.singly(rng, layout, state, tuning, smallest)
             if sampler.tie_shift:
-                _ranks.shift_tiers(rng, layout, state, tuning, smallest)
-            _ranks.update_kappa(rng, layout, priors, state, tuning)
+                _rank_moves.shift_tiers(rng, layout, state, tuning, smallest)
+            _rank_moves.update_kappa(rng, layout, priors, state, tuning)
             if added:
-                _ranks.by_gaps(rng, layout, state, tuning)
-                _ranks.spread_ties(rng, layout, priors, state, tuning)
+                _rank_moves.by_gaps(rng, layout, state, tuning)
+                _rank_moves.spread_ties(rng, layout, priors, state, tuning)
                 _collapsed.update(rng, layout, priors, sparse, state, tuning)
                 continue
-            _effects.update_shares(rng, layout, priors, state, tuning)
+            _effect_moves.update_shares(rng, layout, priors, state, tuning)
             if sampler.update == BLOCK:
-                _effects.as_block(rng, layout, sparse, state)
+                _effect_moves.as_block(rng, layout, sparse, state)
             else:
-                _effects.singly(rng, layout, state)
+                _effect_moves.singly(rng, layout, state)
         at = 0
         for values in (state.shares, state.effects, state.kappa, state.cutpoint):
             for value in values:

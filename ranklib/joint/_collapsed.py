@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel, leaf, span
+from ranklib._core.jit import inline, kernel, leaf, span
 from ranklib.joint._design import Layout
-from ranklib.joint._effects import refresh_means
+from ranklib.joint._effect_moves import refresh_means
 from ranklib.joint._sparse import Sparse, draw, factor
 from ranklib.joint._state import SHARES, Priors, State, Tuning, tally
 from ranklib.mcmc._normal import accept
@@ -39,27 +39,21 @@ def _regression(
     squares, latents, kappas = 0.0, -rankings, 0.0
     for j in range(rankings + len(precision)):
         if j < rankings:
-            start, stop, cut = (
-                layout.tiers[layout.ranked[j]],
-                layout.tiers[layout.ranked[j + 1]],
-                0.0,
-            )
+            start = layout.tiers[layout.ranked[j]]
+            stop = layout.tiers[layout.ranked[j + 1]]
+            cut = 0.0
             kappas += state.kappa[j]
         else:
-            start, stop, cut = (
-                layout.tried[j - rankings],
-                layout.tried[j - rankings + 1],
-                state.cutpoint[j - rankings],
-            )
+            start = layout.tried[j - rankings]
+            stop = layout.tried[j - rankings + 1]
+            cut = state.cutpoint[j - rankings]
             precision[j - rankings] = (
                 2 * rng.standard_exponential() / (priors.scale**2 + (cut - priors.location) ** 2)
             )
         for c in span(start, stop):
             w = state.z[c] - layout.trials[c] * cut
-            squares, latents = (
-                squares + state.spread[c] + w * w / layout.trials[c],
-                latents + layout.trials[c],
-            )
+            squares = squares + state.spread[c] + w * w / layout.trials[c]
+            latents = latents + layout.trials[c]
             sums[place[len(state.effects) + j]] += w
             for p in range(level.shape[1]):
                 sums[place[level[c, p]]] += w
@@ -92,10 +86,8 @@ def _log_target(
         stop, ratio = start, error / shares[p]
         while stop < levels and layout.effect[stop] == p:
             diagonal[place[stop]], stop = ratio, stop + 1
-        total, start = (
-            total + (priors.dirichlet[p] - (stop - start) / 2) * math.log(shares[p]),
-            stop,
-        )
+        total = total + (priors.dirichlet[p] - (stop - start) / 2) * math.log(shares[p])
+        start = stop
     for j in range(len(data.precision)):
         k = place[levels + rankings + j]
         diagonal[k] = data.precision[j] * error
@@ -116,11 +108,9 @@ def update(
     rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, state: State, tuning: Tuning
 ) -> None:
     """Move the shares and the overall scale, then draw the regression's coefficients."""
-    data, shares, place = (
-        _regression(rng, layout, priors, sparse, state),
-        state.shares,
-        sparse.place,
-    )
+    data = _regression(rng, layout, priors, sparse, state)
+    shares = state.shares
+    place = sparse.place
     effects, grow, new = len(shares) - 1, 0.0, np.empty(len(shares))
     vector, factored = np.empty(len(place)), np.empty(len(sparse.gram))
     spare, spare_factor = np.empty(len(place)), np.empty(len(sparse.gram))
@@ -137,34 +127,24 @@ def update(
         moved = grow + (step if p == effects else move % 2 * math.log(new[-1] / shares[-1]) / 2)
         then = _log_target(layout, priors, sparse, data, new, moved, spare, spare_factor)
         if tally(tuning, SHARES, move, accept(rng, then - now)):
-            now, grow, vector, spare, factored, spare_factor = (
-                then,
-                moved,
-                spare,
-                vector,
-                spare_factor,
-                factored,
-            )
+            now, grow = then, moved
+            vector, spare, factored, spare_factor = spare, vector, spare_factor, factored
             for q in range(len(shares)):
                 shares[q] = new[q]
         else:
             state.heading[move] *= -1
 
     draw(rng, sparse, factored, vector)
-    scale, sd, levels, rankings = (
-        math.exp(grow),
-        math.sqrt(shares[-1]),
-        len(state.effects),
-        len(state.kappa),
-    )
+    scale = math.exp(grow)
+    sd = math.sqrt(shares[-1])
+    levels = len(state.effects)
+    rankings = len(state.kappa)
     for i in range(levels):
         state.effects[i] = sd * vector[place[i]]
     for j in range(rankings):
         state.kappa[j] *= scale
         for c in span(layout.tiers[layout.ranked[j]], layout.tiers[layout.ranked[j + 1]]):
             state.z[c] = scale * state.z[c] - sd * vector[place[levels + j]]
-    for j in range(
-        len(state.cutpoint)
-    ):  # the trials' latent values are drawn afresh before any use
+    for j in range(len(state.cutpoint)):  # trials' latent values are drawn afresh before any use
         state.cutpoint[j] = -sd * vector[place[levels + rankings + j]]
     refresh_means(layout, state)

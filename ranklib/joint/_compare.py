@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, whole
+from ranklib._core.arguments import fixed_seed, whole
+from ranklib._core.errors import DataError
+from ranklib._core.held_out import held_out_table
+from ranklib.joint._cells import checked_table
 from ranklib.joint._design import Design
 from ranklib.joint._fit import fit, sample
-from ranklib.joint._table import checked_table
-from ranklib.mcmc._chains import fixed_seed
-from ranklib.mcmc._scores import held_out_table
 
 
 def compare(

@@ -9,9 +9,8 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ranklib._errors import listing
-from ranklib._report import count
-from ranklib.joint._table import Schema, cells_of
+from ranklib._core.errors import count, listing
+from ranklib.joint._cells import Schema, cells_of
 
 
 class Layout(NamedTuple):

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, listing, one_of, positive, warn, whole
-from ranklib._groups import group_names
+from ranklib._core.arguments import one_of, positive, whole
+from ranklib._core.errors import DataError, listing, warn
+from ranklib._core.groups import group_names
+from ranklib.joint._cells import Schema, checked_table
 from ranklib.joint._chain import UPDATES, JointChain, Sampler, plan_factor
 from ranklib.joint._design import Design
 from ranklib.joint._result import JointFit
 from ranklib.joint._state import MOVES, Priors
-from ranklib.joint._table import Schema, checked_table
 from ranklib.mcmc._chains import Plan, run
 
 
@@ -93,7 +94,7 @@ def fit(
     cutpoint_prior: tuple[float, float] = (0, 1),
     variance_prior: Any = 1,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | None] | None = None,
     update: str = "collapsed",
     cutpoints: str = "cowles",
     tie_shift: bool = True,
@@ -121,7 +122,8 @@ def fit(
     variance_prior : float, list or mapping
         The Dirichlet parameters of the shares: one for all, or one for each effect and ``"error"``.
     columns : mapping, optional
-        Your names for the five standard columns, as in ``{"subject": "baker"}``.
+        Your names for the five standard columns, as in ``{"subject": "baker"}``. If a column
+        called ``rank`` is no response, say ``{"rank": None}``. The fit's notes name those used.
     update : {"collapsed", "block", "single"}
         ``"single"`` and ``"block"`` are the supplement's ways to draw effects. The default
         integrates them out to draw the shares, and adds moves for the ranks.

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from ranklib._errors import warn
-from ranklib.joint import _scores
+from ranklib._core.errors import warn
+from ranklib.joint import _likelihood
 from ranklib.joint._design import Design, key_index
 from ranklib.joint._state import Priors
 from ranklib.mcmc._chains import in_parallel
@@ -43,11 +43,9 @@ def _blocks(new: Design) -> list[tuple[int, np.ndarray]]:
 
     Averaging over draws would badly underestimate the probability of many responses at once.
     """
-    subject, rng, found = (
-        new.observed.groupby(new.schema.subject, observed=True).ngroup().to_numpy(),
-        np.random.default_rng(0),
-        [],
-    )
+    subject = new.observed.groupby(new.schema.subject, observed=True).ngroup().to_numpy()
+    rng = np.random.default_rng(0)
+    found = []
     for j in range(new.assessment.max() + 1):
         cells = np.flatnonzero(new.assessment == j)
         present = rng.permutation(np.unique(subject[cells]))
@@ -75,7 +73,7 @@ def log_predictive(
             responses = layout.successes[cells], layout.trials[cells]
             return np.array(
                 [
-                    _scores.log_trials(m, v, *responses, sd, priors)
+                    _likelihood.log_trials(m, v, *responses, sd, priors)
                     for m, v, sd in zip(means, extras, sds, strict=True)
                 ]
             )
@@ -83,7 +81,9 @@ def log_predictive(
         tiers = np.append(np.unique(tier, return_index=True)[1], len(cells))
         kappas = rng.gamma(priors.shape, 1 / priors.rate, len(sds)).clip(1e-9)
         draws = zip(means, np.sqrt(extras + shares[:, [-1]]), kappas, strict=True)
-        return np.array([_scores.log_ranking(rng, m, tiers, sd, kappa) for m, sd, kappa in draws])
+        return np.array(
+            [_likelihood.log_ranking(rng, m, tiers, sd, kappa) for m, sd, kappa in draws]
+        )
 
     logs = np.array(in_parallel(score, range(len(blocks))))
     totals = logsumexp(logs, axis=1)

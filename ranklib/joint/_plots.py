@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ranklib import _drawing as draw
+from ranklib._core import drawing as draw
 
 
 def tie_curves(kappa: np.ndarray, ax: Axes | None) -> Axes:

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import erfcx, ndtr
 
-from ranklib._errors import DataError, tails, unknown, warn, whole
-from ranklib._report import count
-from ranklib._validate import refuse_rows
+from ranklib._core.arguments import tails, whole
+from ranklib._core.columns import refuse_rows
+from ranklib._core.errors import DataError, count, unknown, warn
 from ranklib.joint import _held_out
+from ranklib.joint._cells import checked_table
 from ranklib.joint._chain import UPDATES, Sampler
 from ranklib.joint._design import Design, key_index
 from ranklib.joint._simulate import respond
 from ranklib.joint._state import Priors
-from ranklib.joint._table import checked_table
 from ranklib.mcmc._result import SampledFit, intervals, labelled
 
 if TYPE_CHECKING:
@@ -138,10 +138,8 @@ class JointFit(SampledFit):
 
     def _unobserved(self) -> pd.DataFrame:
         design, schema = self._design, self._design.schema
-        subjects, assessments = (
-            design.attributes(schema.subject),
-            design.attributes(schema.assessment),
-        )
+        subjects = design.attributes(schema.subject)
+        assessments = design.attributes(schema.assessment)
         if len(subjects) * len(assessments) > 20 * _MOST_PREDICTED:
             raise DataError(
                 "There are too many cells to predict them all. Pass the rows that you want."
@@ -177,28 +175,21 @@ class JointFit(SampledFit):
         cure = "Only an assessment in the data has a cutpoint or rivals."
         refuse_rows(which < 0, rows.index, lambda _: ": its assessment is unknown", cure)
         rng, most = self._plan.stream(1), 1000
-        chance, sd = (
-            self._means(rows, rng, most),
-            np.sqrt(self._flat("variance_share", most)[:, [-1]]),
-        )
+        chance = self._means(rows, rng, most)
+        sd = np.sqrt(self._flat("variance_share", most)[:, [-1]])
         for j in np.unique(which):
             if j >= len(design.ranked):
                 cut = self._flat("cutpoint", most)[:, [j - len(design.ranked)]]
                 chance[:, which == j] = ndtr((chance[:, which == j] - cut) / sd)
             else:
-                rivals, own = (
-                    self._means(design.observed[design.assessment == j], rng, most),
-                    chance[:, which == j],
-                )
+                rivals = self._means(design.observed[design.assessment == j], rng, most)
+                own = chance[:, which == j]
                 wins = sum(ndtr((own - rival[:, None]) / (sd * math.sqrt(2))) for rival in rivals.T)
                 chance[:, which == j] = wins / rivals.shape[1]
         table = intervals(chance, key_index(rows[[schema.subject, schema.assessment]]), level)
-        if (
-            new := (design.level_of(rows) < 0)[
-                :, [schema.subject in p and len(p) == 1 for p in schema.effects.values()]
-            ]
-        ).any():
-            table["new_subject"] = new.any(axis=1)
+        alone = [columns == [schema.subject] for columns in schema.effects.values()]
+        if (new := (design.level_of(rows)[:, alone] < 0).any(axis=1)).any():
+            table["new_subject"] = new
         table.insert(0, "outcome", np.where(which < len(design.ranked), "win", "success"))
         return table
 
@@ -244,10 +235,8 @@ class JointFit(SampledFit):
 
         The tie rate is the share of neighbours in a ranking who are tied.
         """
-        rng, roles = (
-            self._plan.stream(3),
-            {name: role for role, name in self._design.schema.columns.items()},
-        )
+        rng = self._plan.stream(3)
+        roles = {name: role for role, name in self._design.schema.columns.items()}
         observed = pd.Series(self._rates(self._design.observed), dtype=float)
         rates = [
             self._rates(self.simulate(rng).rename(columns=roles))
@@ -276,7 +265,7 @@ class JointFit(SampledFit):
 
     def plot_beats(self, by: str | None = None, most: int = 25, ax: Axes | None = None) -> Axes:
         """The table of `beats`, for the ``most`` ablest."""
-        from ranklib._drawing import heatmap
+        from ranklib._core.drawing import heatmap
 
         order = list(self.ranking(by).index[: whole("most", most, 2)])
         return heatmap(ax, self.beats(by).reindex(index=order, columns=order), "probability")
@@ -335,7 +324,7 @@ def _extremes(table: pd.DataFrame, most: int) -> pd.DataFrame:
 
 
 def _forest(ax: Axes | None, table: pd.DataFrame, label: str, limits: tuple = (None, None)) -> Axes:
-    from ranklib._drawing import forest
+    from ranklib._core.drawing import forest
 
     if table.empty:
         raise ValueError(f"This fit has no {label} to plot.")

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from ranklib.joint._cells import Schema
 from ranklib.joint._chain import UPDATES, Sampler
 from ranklib.joint._design import Design
 from ranklib.joint._result import JointFit
 from ranklib.joint._state import Priors
-from ranklib.joint._table import Schema
 from ranklib.mcmc._chains import Plan
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ranklib._errors import listing
-from ranklib._validate import column, whole_numbers
+from ranklib._core.columns import column, whole_numbers
+from ranklib._core.errors import listing
+from ranklib.joint._cells import Schema, checked_table
 from ranklib.joint._design import Design
-from ranklib.joint._table import Schema, checked_table
 
 
 class Simulation(NamedTuple):
@@ -47,10 +47,8 @@ def respond(
     own = np.append(kappa, cutpoint)[design.assessment]
     rank, successes, trials = np.full((3, len(table)), np.nan)
     rank[:n] = tied_ranks(rng, rng.normal(mean[:n], sd), design.assessment[:n], own[:n])
-    successes[n:], trials[n:] = (
-        rng.binomial(layout.trials[n:], ndtr((mean - own)[n:] / sd)),
-        layout.trials[n:],
-    )
+    successes[n:] = rng.binomial(layout.trials[n:], ndtr((mean - own)[n:] / sd))
+    trials[n:] = layout.trials[n:]
     for role, values in [("rank", rank), ("successes", successes), ("trials", trials)]:
         if not np.isnan(values).all():
             table[design.schema.columns[role]] = values

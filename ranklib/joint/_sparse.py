@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array
 
-from ranklib._jit import leaf, span
+from ranklib._core.jit import leaf, span
 
 
 class Sparse(NamedTuple):

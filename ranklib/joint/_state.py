@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranklib._jit import inline
+from ranklib._core.jit import inline
 
 # Kinds of Metropolis move: rows of Tuning's arrays.
 MOVES = ["cutpoint", "rank latent", "tie shift", "kappa", "variance shares", "gap", "tie spread"]

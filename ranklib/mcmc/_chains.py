@@ -1,6 +1,5 @@
 """Running chains side by side, so that one seed gives one result."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -10,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ranklib._errors import whole
-from ranklib.mcmc._progress import progress_bar
+from ranklib._core.arguments import fixed_seed, threads, whole
+from ranklib._core.progress import progress_bar
 
 _SLICE = 0.05  # seconds between a chain's chances to report progress and to stop
 _MOST_BYTES = 1.2e9
@@ -53,13 +52,6 @@ class Plan:
         return np.zeros((self.chains, self.draws, *shape), dtype)
 
 
-def fixed_seed(seed: Any) -> int:
-    """A number that repeats the run. None draws a fresh one; a Generator supplies one."""
-    if seed is None or isinstance(seed, np.random.Generator):
-        return int(np.random.default_rng(seed).integers(2**32))
-    return whole("seed", seed, 0)
-
-
 class Chain:
     """One chain's state. Steps count from -warmup, so step t >= 0 is draw t.
 
@@ -77,13 +69,6 @@ def _tuning_points(warmup: int) -> list[int]:
     """Windows double in length, and the last one ends with the warm-up."""
     ends = [warmup >> k for k in range(12) if k == 0 or warmup >> k >= 20]
     return [end - warmup for end in reversed(ends) if end]
-
-
-def threads() -> int:
-    """``RANKLIB_THREADS`` if that is set, else the cores that this process may use."""
-    if chosen := os.environ.get("RANKLIB_THREADS"):
-        return whole("RANKLIB_THREADS", int(chosen) if chosen.isdigit() else chosen, 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _drive(chain: Chain, plan: Plan, stop: threading.Event, report: Callable[[int], None]) -> None:

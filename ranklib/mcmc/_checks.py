@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import whole
-from ranklib._groups import group_names, split
-from ranklib._ranks import ranking_name
+from ranklib._core.arguments import whole
+from ranklib._core.groups import group_names, split
+from ranklib._core.orderings import ranking_name
 from ranklib.mcmc._result import intervals
 from ranklib.rankings import Rankings
 
@@ -36,10 +36,8 @@ def check_rankings(
     if data.n_raters > _MOST_RATERS:
         counts = rng.multinomial(_MOST_RATERS, counts / counts.sum())
     seen, group = np.repeat(data.filled(), counts, axis=0), np.repeat(group, counts)
-    pairs, sizes = (
-        list(itertools.combinations(range(len(data.items)), 2)),
-        np.bincount(group, minlength=len(labels)),
-    )
+    pairs = list(itertools.combinations(range(len(data.items)), 2))
+    sizes = np.bincount(group, minlength=len(labels))
 
     def shares(ranks: np.ndarray) -> np.ndarray:
         events = [*(ranks.T == 1), *(ranks[:, a] < ranks[:, b] for a, b in pairs)]

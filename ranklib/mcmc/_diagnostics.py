@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ranklib._errors import listing
-from ranklib._estimate import Estimate
+from ranklib._core.errors import listing
+from ranklib._core.estimate import Estimate
 
 RHAT_LIMIT = 1.01  # both limits follow Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021)
 ESS_LIMIT = 400
@@ -44,9 +44,8 @@ def ess(draws: ArrayLike, method: str = "bulk") -> np.ndarray:
     """The effective sample size, for the ``"bulk"`` of the distribution or for its ``"mean"``."""
     values = _as_chains(draws)
     constant = np.ptp(values, axis=(0, 1)) == 0
-    return np.where(constant, len(values) * values.shape[1], _arviz("ess", values, method=method))[
-        ()
-    ]
+    found = _arviz("ess", values, method=method)
+    return np.where(constant, len(values) * values.shape[1], found)[()]
 
 
 def mcse(draws: ArrayLike) -> np.ndarray:

@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import get_cython_function_address
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel
+from ranklib._core.jit import inline, kernel
 
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 

@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 
-from ranklib import _drawing as draw
+from ranklib._core import drawing as draw
 
 _MOST_ROWS = 24
 

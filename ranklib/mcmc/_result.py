@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import tails, unknown, warn
-from ranklib._report import Reported, count
-from ranklib.io._storage import Saved
+from ranklib._core.arguments import tails
+from ranklib._core.display import Reported
+from ranklib._core.errors import count, unknown, warn
+from ranklib._core.storage import Saved
 from ranklib.mcmc._chains import Plan
 from ranklib.mcmc._diagnostics import ESS_LIMIT, RHAT_LIMIT, diagnose, problems_in
 
@@ -68,19 +69,17 @@ class SampledFit(Reported, Saved):
     @cached_property
     def problems(self) -> list[str]:
         """Every reason found to doubt the draws."""
-        return (
-            [] if self._plainly_mixed() else problems_in(self.diagnostics)
-        ) + self._other_problems()
+        return problems_in(self._judged) + self._other_problems()
 
-    def _plainly_mixed(self) -> bool:
-        """Whether a long run passes with room to spare when thinned, which is far quicker to see."""
+    @cached_property
+    def _judged(self) -> pd.DataFrame:
+        """The verdict's diagnostics: those of thinned draws, if they pass with room to spare."""
         step = self._plan.draws // max(4000 // self._plan.chains, 500)
-        if step < 3:
-            return False
-        table = diagnose(self._monitored(self.posterior.isel(draw=slice(None, None, step))))
-        return bool(
-            ((table["r_hat"] < (1 + RHAT_LIMIT) / 2) & (table["ess"] > 2 * ESS_LIMIT)).all()
-        )
+        if step >= 3:
+            table = diagnose(self._monitored(self.posterior.isel(draw=slice(None, None, step))))
+            if ((table["r_hat"] < (1 + RHAT_LIMIT) / 2) & (table["ess"] > 2 * ESS_LIMIT)).all():
+                return table
+        return self.diagnostics
 
     @property
     def converged(self) -> bool:
@@ -95,7 +94,7 @@ class SampledFit(Reported, Saved):
         run = f"{count(self._plan.chains, 'chain')} of {count(self._plan.draws, 'draw')}"
         if self.problems:
             return [f"NOT CONVERGED after {run}.", *self.problems]
-        worst, least = self.diagnostics["r_hat"].max(), self.diagnostics["ess"].min()
+        worst, least = self._judged["r_hat"].max(), self._judged["ess"].min()
         rounded = np.floor(least / 100) * 100
         return [f"Converged: {run}, R-hat at most {worst:.3f}, ESS at least {rounded:,.0f}."]
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, leaf
+from ranklib._core.jit import inline, leaf
 
 _AREA = 1 / 800  # of a strip, under exp(−x²/2); there are about 2,000
 _FAR = 2.6  # beyond this too few strips are left to follow the curve

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlog1py, xlogy
 
-from ranklib._errors import whole
+from ranklib._core.arguments import whole
 
 MOST_CATEGORIES = 1000
 
@@ -115,10 +115,8 @@ class Distribution:
         """``size`` answers, or one for each rater if the parameters are arrays."""
         rng, (pi, xi, delta) = np.random.default_rng(seed), self._values()
         shape = pi.shape if size is None else (whole("size", size, 1),)
-        felt, guessed = (
-            1 + rng.binomial(self.m - 1, 1 - xi, shape),
-            rng.integers(1, self.m + 1, shape),
-        )
+        felt = 1 + rng.binomial(self.m - 1, 1 - xi, shape)
+        guessed = rng.integers(1, self.m + 1, shape)
         answers = np.where(rng.random(shape) < pi, felt, guessed)
         return np.where(rng.random(shape) < delta, self.shelter or 0, answers)
 

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, one_of, positive, unknown, warn, whole
-from ranklib._report import count
-from ranklib._validate import column, refuse_rows, unshadowed
+from ranklib._core.arguments import one_of, positive, whole
+from ranklib._core.columns import column, refuse_rows, unshadowed
+from ranklib._core.errors import DataError, count, unknown, warn
+from ranklib._core.formula import Formula
 from ranklib.mub import _responses, _search
+from ranklib.mub._climbing import plain_em
 from ranklib.mub._distribution import checked_scale
-from ranklib.mub._formula import Formula
 from ranklib.mub._information import KINDS
 from ranklib.mub._model import Model
 from ranklib.mub._result import MubFit
@@ -108,7 +109,9 @@ def fit(
     found = _search.maxima(
         model.standard, whole("starts", starts, 1), *((1e-10, 500) if plain else limits)
     )
-    climb = _search.plain_em(model.standard, *limits) if plain else found[0]
+    climb = found[0]
+    if plain:
+        climb = plain_em(model.standard.problem, model.standard.papers_start(), *limits)
     result = MubFit(
         _model=model,
         _coef=climb.coef,

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
-from ranklib._errors import DataError, listing, one_of
-from ranklib._report import count
+from ranklib._core.arguments import one_of
+from ranklib._core.errors import DataError, count, listing
 from ranklib.mub._distribution import Distribution
 from ranklib.mub._e_step import derivatives
 from ranklib.mub._search import Standardised

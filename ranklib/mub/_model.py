@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ranklib.mub._formula import Formula
+from ranklib._core.formula import Formula
 from ranklib.mub._responses import Responses
 from ranklib.mub._search import Standardised
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.special import expit
 
-from ranklib import _drawing as draw
+from ranklib._core import drawing as draw
 
 
 def _scale(ax: Axes, answers: pd.Index, response: str, ylabel: str) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib import _validate
-from ranklib._errors import DataError, listing
-from ranklib._ranks import tie_sizes
+from ranklib._core import columns
+from ranklib._core.errors import DataError, listing
+from ranklib._core.midranks import tie_sizes
 from ranklib.rankings import Rankings
 
 
@@ -54,7 +54,7 @@ def from_rankings(data: Rankings, item: str) -> Responses:
 def from_frame(
     frame: pd.DataFrame, response: Any, m: int | None, levels: Sequence[Any] | None, weights: Any
 ) -> Responses:
-    values = _validate.column(frame, response)
+    values = columns.column(frame, response)
     if levels is None and isinstance(values.dtype, pd.CategoricalDtype) and values.cat.ordered:
         numeric = pd.api.types.is_numeric_dtype(values.cat.categories)
         levels = None if numeric else list(values.cat.categories)
@@ -65,15 +65,14 @@ def from_frame(
         codes = pd.Index(labels).get_indexer(values) + 1
         bad, cure = (codes == 0) & values.notna().to_numpy(), f"The levels are {listing(labels)}."
     else:
-        numbers = _validate.numbers(
-            values, "For text answers, list them in order with levels=[...]."
-        )
+        numbers = columns.numbers(values, "For text answers, list them in order with levels=[...].")
         if m is None:
             raise DataError("Say how many categories the scale has, with m=. Some may be unused.")
         labels, cure = list(range(1, m + 1)), f"Answers must be whole numbers from 1 to {m}."
+        cure += " For another scale, such as 0 to 10, list it with levels=."
         bad = (numbers < 1) | (numbers > m) | (numbers > np.floor(numbers))
         codes = np.fmax(numbers, 0)
-    _validate.refuse_rows(
+    columns.refuse_rows(
         bad,
         frame.index,
         lambda i: f", column {response!r}: {listing([values.iloc[i]])} is not on the scale",
@@ -82,9 +81,9 @@ def from_frame(
     if weights is None:
         weight = np.ones(len(frame), np.int64)
     elif isinstance(weights, str):
-        weight = _validate.whole_numbers(_validate.column(frame, weights), "Frequency weights")
+        weight = columns.whole_numbers(columns.column(frame, weights), "Frequency weights")
     else:
-        given = _validate.beside(weights, frame.index, "weights").iloc[:, 0].rename("weights")
-        weight = _validate.whole_numbers(given, "Frequency weights")
+        given = columns.beside(weights, frame.index, "weights").iloc[:, 0].rename("weights")
+        weight = columns.whole_numbers(given, "Frequency weights")
     codes = codes.astype(np.int64)
     return Responses(str(response), labels, codes, codes, weight, frame)

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, expit, ndtr, ndtri
 
-from ranklib._errors import DataError, listing, tails
-from ranklib._groups import as_list, group_names, split
-from ranklib._report import Reported, count
-from ranklib.io._storage import Saved
+from ranklib._core.arguments import tails
+from ranklib._core.display import Reported
+from ranklib._core.errors import DataError, count, listing
+from ranklib._core.groups import as_list, group_names, split
+from ranklib._core.storage import Saved
 from ranklib.mub import _information
 from ranklib.mub._distribution import Distribution
 from ranklib.mub._model import Model

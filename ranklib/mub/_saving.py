@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ranklib.mub._formula import Formula
+from ranklib._core.formula import Formula
 from ranklib.mub._model import Model
 from ranklib.mub._responses import Responses
 from ranklib.mub._result import MubFit

@@ -1,24 +1,16 @@
 """Finding the highest maximum, in coordinates where no covariate's scale matters."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 from scipy.linalg import lapack
 
-from ranklib._errors import DataError, listing
-from ranklib.mub import _kernels
+from ranklib._core.errors import DataError, listing
+from ranklib.mub._climbing import Climb, accelerated
 from ranklib.mub._distribution import log_choose
-from ranklib.mub._e_step import Problem, e_step
+from ranklib.mub._e_step import Problem
 from ranklib.mub._responses import Responses
 
 _SCOUTING_ROWS = 3000
-
-
-class Climb(NamedTuple):
-    coef: np.ndarray
-    path: np.ndarray
-    levelled: bool
 
 
 class Standardised:
@@ -44,6 +36,11 @@ class Standardised:
         """The coefficients that come nearest to giving every rater these values."""
         values = np.array([pi, min(max(xi, 0.02), 0.98), 0.1])[self.block]
         return np.log(values / (1 - values)) * self._means
+
+    def papers_start(self) -> np.ndarray:
+        """The paper starts every coefficient at 0.1. Here those are the standardised ones."""
+        varies = np.bincount(self.block)[self.block] > 1
+        return np.where(varies, 0.1, self.constant(0.5, self.moment_xi()))
 
     def moment_xi(self) -> float:
         problem, m = self.problem, len(self.problem.log_choose)
@@ -78,9 +75,7 @@ def _whitening(weighted: np.ndarray, names: list[str], what: str) -> np.ndarray:
     sizes = np.maximum(weighted.max(axis=1), -weighted.min(axis=1)).clip(1e-300)
     weighted /= sizes[:, None]
     root = np.zeros((len(names),) * 2)
-    found = np.triu(
-        lapack.dgeqrf(weighted.T, overwrite_a=True)[0][: len(names)]
-    )  # QR's R, in place
+    found = np.triu(lapack.dgeqrf(weighted.T, overwrite_a=True)[0][: len(names)])  # QR's R
     root[: len(found)] = found
     lengths = np.linalg.norm(root, axis=0)
     for k in np.flatnonzero(np.abs(np.diag(root)) <= 1e-10 * lengths)[:1]:
@@ -104,9 +99,7 @@ def maxima(standard: Standardised, starts: int, tolerance: float, most: int) -> 
     if len(problem.weight) > 2 * _SCOUTING_ROWS:
         # Scout a sample for other basins. A coefficient that runs off there restarts from afar.
         some = rng.choice(len(problem.weight), _SCOUTING_ROWS, replace=False)
-        names = "design", "low", "high", "weight"
-        fields = {name: getattr(problem, name).take(some, axis=-1) for name in names}
-        scouted = _climbs(problem._replace(**fields), points, 1e-6, most)
+        scouted = _climbs(problem.rows(some), points, 1e-6, most)
         settled = [climb.coef for climb in scouted if np.abs(climb.coef).max() < 6]
         points = settled + ([] if len(settled) == len(scouted) else points[:1])
     return _climbs(problem, points, tolerance, most)
@@ -114,29 +107,7 @@ def maxima(standard: Standardised, starts: int, tolerance: float, most: int) -> 
 
 def _climbs(problem: Problem, points: list[np.ndarray], tolerance: float, most: int) -> list[Climb]:
     distinct: list[Climb] = []
-    for climb in (Climb(*_kernels.accelerated(problem, p, tolerance, most)) for p in points):
+    for climb in accelerated(problem, np.array(points), tolerance, most):
         if all(abs(climb.path[-1] - other.path[-1]) > 1e-4 for other in distinct):
             distinct.append(climb)
     return sorted(distinct, key=lambda climb: -climb.path[-1])
-
-
-def plain_em(standard: Standardised, tolerance: float, most: int) -> Climb:
-    """Tables 1 to 4, with the paper's stopping rule.
-
-    The paper starts every coefficient at 0.1. Here that is done on the standardised covariates.
-    """
-    problem, block = standard.problem, standard.block
-    varies = np.bincount(block)[block] > 1
-    coef = np.where(varies, 0.1, standard.constant(0.5, standard.moment_xi()))
-    pseudo = np.empty((len(problem.weight), 2, 3))
-    path = [e_step(problem, coef, pseudo)[0]]
-    for _ in range(most):
-        following = _kernels.m_step(problem, pseudo, coef)
-        llf = e_step(problem, following, pseudo)[0]
-        gain = llf - path[-1]
-        if gain >= 0:  # EM never falls, but for rounding at the very top
-            coef = following
-            path.append(llf)
-        if gain < tolerance:
-            return Climb(coef, np.array(path), True)
-    return Climb(coef, np.array(path), False)

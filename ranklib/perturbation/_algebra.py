@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ranklib import permutations
-from ranklib._errors import DataError, one_of
+from ranklib._core.arguments import one_of
+from ranklib._core.errors import DataError
 
 MOST_ITEMS = 7
 

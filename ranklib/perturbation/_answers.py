@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ranklib._groups import matching
-from ranklib._report import count
-from ranklib.perturbation._table import Table
+from ranklib._core.errors import count
+from ranklib._core.groups import matching
+from ranklib.perturbation._tally import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ranklib.mcmc._chains import Chain
-from ranklib.perturbation import _kernels, _sweep, _tabled
-from ranklib.perturbation._table import Table
+from ranklib.perturbation import _few_items, _kernels, _ladder
+from ranklib.perturbation._tally import Table
 
 SAMPLERS = ["gibbs", "sandwich", "local", "orbit", "tempered"]
 _MOST_ENTRIES = 2**23  # of the log-gamma table; larger counts are computed as they come
@@ -35,7 +35,7 @@ def build_model(
         levels=levels,
         level=level.astype(np.uint16),
         rising=rising,
-        by_centre=_tabled.by_centre(table, tabulate and length > most),
+        by_centre=_few_items.by_centre(table, tabulate and length > most),
     )
 
 
@@ -44,7 +44,7 @@ def first_ladder(table: Table) -> np.ndarray:
     sizes = np.sort(table.weights.sum(axis=1))
     if len(sizes) == 1 and table.complete:
         return np.ones(1)  # the orbit step alone is then an exact draw
-    if not table.complete and table.size > _sweep.FEW_RANKINGS:
+    if not table.complete and table.size > _ladder.FEW_RANKINGS:
         return np.ones(1)  # replicas that differ in hundreds of thetas would never swap
     # Swap rates fall with the square root of the number of things that vary.
     rungs = 3 + 1.5 * math.sqrt(len(sizes) * math.log(table.size))
@@ -80,7 +80,7 @@ class PerturbationChain(Chain):
             _kernels.tabulate(model.error, counts, central[x], m[x])
         theta = np.array([rng.dirichlet(model.a + row) for row in m]).clip(1e-300)
 
-        self.ladder = _sweep.Ladder(
+        self.ladder = _ladder.Ladder(
             beta=beta,
             counts=counts,
             replica=np.arange(rungs),
@@ -95,6 +95,9 @@ class PerturbationChain(Chain):
             aligned=np.zeros(groups, np.int64),
             realigned=np.zeros((2, groups), np.int64),
             stride=np.ones(1, np.int64),
+            work=np.empty((4, size)),
+            logs=np.empty((groups, size)),
+            spare=np.empty(size, np.int64),
         )
         self.record(np.empty((0, size)), np.empty((0, groups), np.int16))
 
@@ -103,7 +106,7 @@ class PerturbationChain(Chain):
         self.out = theta, central, np.empty((0, self.table.size), np.int64) if m is None else m
 
     def advance(self, start: int, stop: int) -> None:
-        _sweep.advance(self.rng, self.model, self.ladder, self.sampler, start, stop, *self.out)
+        _ladder.advance(self.rng, self.model, self.ladder, self.sampler, start, stop, *self.out)
 
     def tune(self, steps: int) -> None:
         """Move the rungs so that all swaps fail equally often (Syed and others, 2022)."""

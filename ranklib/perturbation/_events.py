@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ranklib._errors import whole
-from ranklib.perturbation._table import Table
+from ranklib._core.arguments import whole
+from ranklib.perturbation._tally import Table
 
 
 @dataclass(frozen=True, repr=False)

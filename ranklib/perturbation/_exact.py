@@ -11,14 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import betaln, logsumexp, xlog1py, xlogy
 
-from ranklib._errors import DataError, unknown
-from ranklib._groups import group_names
-from ranklib._report import Reported
+from ranklib._core.display import Reported
+from ranklib._core.errors import DataError, unknown
+from ranklib._core.groups import group_names
 from ranklib.perturbation._answers import Answers
 from ranklib.perturbation._events import Event, holds
 from ranklib.perturbation._kernels import log_rising, log_risings
 from ranklib.perturbation._prior import chosen_concentration, log_central_prior
-from ranklib.perturbation._table import Table
+from ranklib.perturbation._tally import Table
 from ranklib.rankings import Rankings
 
 _MOST_STATES, _MOST_TERMS = 1.1e7, 4e8

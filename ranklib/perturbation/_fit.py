@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranklib._errors import ConvergenceWarning, one_of, warn
-from ranklib._groups import group_names
+from ranklib._core.arguments import one_of
+from ranklib._core.errors import ConvergenceWarning, warn
+from ranklib._core.groups import group_names
 from ranklib.mcmc._chains import Plan, run
 from ranklib.perturbation._chain import SAMPLERS, PerturbationChain, build_model
 from ranklib.perturbation._precision import PrecisionEstimate, monte_carlo_em
 from ranklib.perturbation._prior import chosen_concentration, log_central_prior
 from ranklib.perturbation._result import PerturbationFit
-from ranklib.perturbation._table import Table
+from ranklib.perturbation._tally import Table
 from ranklib.rankings import Rankings
 
 

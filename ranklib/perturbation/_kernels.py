@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._elementary import exp
-from ranklib._jit import inline, kernel, leaf, span
+from ranklib._core.jit import inline, kernel, leaf, span
 from ranklib.mcmc._normal import accept
+from ranklib.perturbation._elementary import exp
 
 _TINY = 1e-300
 
@@ -29,7 +29,7 @@ class Model(NamedTuple):
     levels: np.ndarray  # its distinct values
     level: np.ndarray  # a = levels[level]
     rising: np.ndarray  # log_rising(levels[c], n), for n as far as memory allows
-    by_centre: np.ndarray  # see _tabled; empty where that does not apply
+    by_centre: np.ndarray  # see _few_items; empty where that does not apply
 
 
 @leaf
@@ -56,11 +56,11 @@ def _gain(rising: np.ndarray, levels: np.ndarray, level: int, n: int) -> float:
 
 
 @leaf
-def energy(model: Model, m: np.ndarray) -> float:
-    """The log of equation 5's product, up to a constant."""
+def energy(model: Model, m: np.ndarray, s: int) -> float:
+    """The log of equation 5's product after common permutation s, up to a constant. 0 is none."""
     total = 0.0
     for k in range(len(m)):
-        total += _gain(model.rising, model.levels, model.level[k], m[k])
+        total += _gain(model.rising, model.levels, model.level[model.error[k, s]], m[k])
     return total
 
 
@@ -115,13 +115,19 @@ def redraw(rng: Generator, log_weight: np.ndarray, current: int) -> int:
     return _passed(log_weight, point) if point < others else current
 
 
+@inline
+def count_errors(error: np.ndarray, answers: np.ndarray, r: int, sign: int, m: np.ndarray) -> None:
+    """Add to ``m``, or take from it, the errors of one group whose centre is r."""
+    for y in range(len(m)):
+        if answers[y]:
+            m[error[y, r]] += sign * answers[y]
+
+
 @leaf
 def tabulate(error: np.ndarray, counts: np.ndarray, central: np.ndarray, m: np.ndarray) -> None:
     m[:] = 0
     for j in range(len(central)):
-        for y in range(len(m)):
-            if counts[j, y]:
-                m[error[y, central[j]]] += counts[j, y]
+        count_errors(error, counts[j], central[j], 1, m)
 
 
 @leaf
@@ -174,11 +180,9 @@ def conditional_logs(model: Model, theta: np.ndarray) -> np.ndarray:
     for d in range(len(theta)):
         central_weights(model, 1.0, theta[d], work, out[d])
         for logs in out[d]:
-            top, total = -np.inf, 0.0
+            top, total = _highest(logs), 0.0
             for r in range(size):
-                top = max(top, logs[r])
-            for r in range(size):
-                total += math.exp(logs[r] - top) if logs[r] > top - 40 else 0.0
+                total += exp(logs[r] - top)
             log_total = math.log(total)
             for r in range(size):
                 logs[r] = logs[r] - top - log_total
@@ -273,12 +277,8 @@ def propose(
         ratio = math.log(model.a[model.inverse[s]] / model.a[s])  # 0 under the Cayley prior
     else:
         s = int(rng.random() * len(m))
-    ratio += log_prior_after(model, s, central)
-    for j in range(len(central)):
-        ratio -= model.log_prior[j, central[j]]
-    for e in range(len(m)):
-        ratio += _gain(model.rising, model.levels, model.level[model.error[e, s]], m[e])
-    return s if accept(rng, ratio - energy(model, m)) else -1
+    ratio += log_prior_after(model, s, central) - log_prior_after(model, 0, central)
+    return s if accept(rng, ratio + energy(model, m, s) - energy(model, m, 0)) else -1
 
 
 @leaf
@@ -292,18 +292,11 @@ def collapsed(
     work: np.ndarray,
 ) -> None:
     """Draw each central ranking from equation 5 given the others, with theta integrated out."""
-    size, error, rising, levels, level = (
-        len(m),
-        model.error,
-        model.rising,
-        model.levels,
-        model.level,
-    )
+    size, error = len(m), model.error
+    rising, levels, level = model.rising, model.levels, model.level
     out, now, gains = work[0], work[1], work[2]
     for j in range(len(central)):
-        for y in range(size):
-            if counts[j, y]:
-                m[error[y, central[j]]] -= counts[j, y]
+        count_errors(error, counts[j], central[j], -1, m)
         for k in range(size):
             now[k] = _gain(rising, levels, level[k], m[k])
             out[k] = 0.0
@@ -321,6 +314,4 @@ def collapsed(
         for r in range(size):
             out[r] = beta * out[r] + model.log_prior[j, r]
         central[j] = redraw(rng, out, central[j])
-        for y in range(size):
-            if counts[j, y]:
-                m[error[y, central[j]]] += counts[j, y]
+        count_errors(error, counts[j], central[j], 1, m)

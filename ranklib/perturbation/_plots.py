@@ -5,8 +5,8 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ranklib import _drawing as draw
-from ranklib._errors import whole
+from ranklib._core import drawing as draw
+from ranklib._core.arguments import whole
 
 
 def central_rankings(central: pd.DataFrame, most: int, ax: Axes | None) -> Axes:

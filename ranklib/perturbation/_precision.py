@@ -13,13 +13,13 @@ from scipy import optimize, sparse
 from scipy.integrate import cumulative_trapezoid
 from scipy.special import gammaln, logsumexp, polygamma, psi, softmax
 
-from ranklib._report import Reported
+from ranklib._core.display import Reported
 from ranklib.mcmc._chains import Plan, run
 from ranklib.mcmc._diagnostics import batch_means, rhat
 from ranklib.perturbation import _kernels
 from ranklib.perturbation._chain import PerturbationChain, build_model
 from ranklib.perturbation._prior import MOST_PRECISION, concentration
-from ranklib.perturbation._table import Table
+from ranklib.perturbation._tally import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -162,11 +162,9 @@ class _Search:
 
     def _by_slopes(self) -> float:
         """Imputed rankings favour the precision that they were drawn under, so add up slopes instead."""
-        grid, slopes, draws = (
-            np.array([3, 2, 1.5, 1.1, 0.8, 0.6, 0.45, 0.3, 0.15, 0]),
-            [],
-            max(self.plan.draws // 8, 4),
-        )
+        grid = np.array([3, 2, 1.5, 1.1, 0.8, 0.6, 0.45, 0.3, 0.15, 0])
+        slopes = []
+        draws = max(self.plan.draws // 8, 4)
         for precision in grid:
             score = self.sample(precision, draws, 0).derivatives(precision)[0]
             slopes.append(score.reshape(self.plan.chains, -1)[:, draws // 4 :].mean())

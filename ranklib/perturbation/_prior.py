@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import listing, whole
+from ranklib._core.arguments import whole
+from ranklib._core.errors import listing
 from ranklib.perturbation._algebra import algebra
-from ranklib.perturbation._table import Table
+from ranklib.perturbation._tally import Table
 
 MOST_PRECISION = 20.0  # here a rater errs less than once in ten million
 

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from ranklib._errors import one_of, warn
-from ranklib._estimate import Estimate
-from ranklib._groups import group_names
-from ranklib._report import count
+from ranklib._core.arguments import one_of
+from ranklib._core.errors import count, warn
+from ranklib._core.estimate import Estimate
+from ranklib._core.groups import group_names
 from ranklib.mcmc._chains import in_parallel
 from ranklib.mcmc._checks import check_rankings
 from ranklib.mcmc._diagnostics import batch_means
@@ -26,7 +26,7 @@ from ranklib.perturbation._chain import build_model
 from ranklib.perturbation._events import Event, holds
 from ranklib.perturbation._precision import PrecisionEstimate
 from ranklib.perturbation._simulate import draw_counts, tabled
-from ranklib.perturbation._table import Table
+from ranklib.perturbation._tally import Table
 from ranklib.rankings import Rankings
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ranklib import permutations
-from ranklib._errors import DataError, whole
+from ranklib._core.arguments import whole
+from ranklib._core.errors import DataError
 from ranklib.perturbation._algebra import algebra, items_for
 from ranklib.perturbation._prior import chosen_concentration
 from ranklib.rankings import Rankings

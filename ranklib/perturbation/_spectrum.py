@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaln, log_expit, polygamma, psi, softmax
 
-from ranklib._errors import one_of
+from ranklib._core.arguments import one_of
 from ranklib.perturbation._prior import chosen_concentration
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ranklib._files import replacing
+from ranklib._core.files import replacing
 
 
 def _inert(value: Any) -> Any:

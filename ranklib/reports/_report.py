@@ -13,102 +13,87 @@ from typing import Any
 import pandas as pd
 
 import ranklib as rl
-from ranklib._errors import DataError, unknown
-from ranklib._notebooks import assigned_names
-from ranklib._report import AS_TEXT
+from ranklib._core.display import AS_TEXT
+from ranklib._core.errors import DataError, listing, unknown
 from ranklib.reports._csv import write_csv
-
-_LISTS = {
-    "by",
-    "items",
-    "columns",
-    "covariates",
-    "missing",
-    "effects",
-    "levels",
-    "kappa_prior",
-    "cutpoint_prior",
-}
+from ranklib.reports._parameters import defaults, typed
 
 
-def _as_list(value: Any) -> Any:
-    """papermill's -p gives a list as text, such as "age, gender" or '["Cocoa, hot", "Tea"]'."""
-    if value is None or isinstance(value, list | tuple | dict):
-        return value
-    if not isinstance(value, str):
-        return [value]
-    import yaml
-
-    try:
-        listed = yaml.load(value, yaml.BaseLoader) if value.lstrip()[:1] in ("[", "{") else None
-    except yaml.YAMLError:
-        listed = None
-    return (
-        listed
-        if isinstance(listed, list | dict)
-        else [part.strip() for part in value.split(",") if part.strip()]
-    )
-
-
-def _parameter_names(cells: list[str]) -> list[str]:
-    """The template's parameters, from the cells run so far. papermill only warns of a misspelt one."""
+def _defaults(namespace: dict[str, Any]) -> dict[str, Any]:
+    """The template's defaults, from the cells run so far. papermill only warns of a misspelt name."""
+    cells = namespace["In"]
     latest = max(i for i, source in enumerate(cells) if source.startswith("file = "))
-    names = assigned_names(cells[latest])
-    for source in cells[latest + 1 :]:
-        for name in assigned_names(source) if source.startswith("# Parameters") else []:
-            if name not in names:
-                raise DataError(unknown("parameter", name, names))
-    return names
+    known = defaults(cells[latest])
+    for source in (source for source in cells[latest + 1 :] if source.startswith("# Parameters")):
+        if misspelt := [name for name in defaults(source) if name not in known]:
+            raise DataError(unknown("parameter", misspelt[0], known))
+    return known
 
 
 class Report:
     """Shows text and tables safely, and keeps them for the output folder.
 
-    Make one with ``Report(globals())`` just after a parameters cell that sets ``file`` first.
-    Parameters that are lists are made lists, and warnings are gathered for `verdict`.
+    Make one just after a parameters cell that sets ``file`` first. ``parameters`` then holds that
+    cell's values, each as its proper type; they are also written to ``namespace``, if one is given.
+    Warnings are gathered for `verdict`.
     """
 
-    def __init__(self, namespace: dict[str, Any]) -> None:
-        self._given = {name: namespace[name] for name in _parameter_names(namespace["In"])}
-        self.parameters = {n: _as_list(v) if n in _LISTS else v for n, v in self._given.items()}
-        namespace.update(self.parameters)
-        self._namespace, self._tables, self._cautions = (
-            namespace,
-            dict[str, pd.DataFrame](),
-            list[str](),
-        )
+    def __init__(self, namespace: dict[str, Any] | None = None) -> None:
+        from IPython import get_ipython
+
+        source = get_ipython().user_ns if namespace is None else namespace
+        known = _defaults(source)
+        self._given = {name: source[name] for name in known}
+        self.parameters = {name: typed(name, source[name], known[name]) for name in known}
+        self._namespace = {} if namespace is None else namespace
+        self._namespace.update(self.parameters)
+        self._tables: dict[str, pd.DataFrame] = {}
         self._figures: dict[str, Any] = {}
+        self._cautions: list[str] = []
         self._source = "none"
         warnings.showwarning = lambda message, *_, **__: self._cautions.append(str(message))
         rl.plots.use_style()
 
-    def _read(self, reader: Any, example: str) -> Any:
+    def options(self, *names: str) -> dict[str, Any]:
+        """Some of the parameters, to pass to a function with ``**``."""
+        return {name: self.parameters[name] for name in names}
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """Those options of `ranklib.read_rankings` that the parameters change."""
+        known = inspect.signature(rl.read_rankings).parameters
+        given = {n: v for n, v in self.parameters.items() if n in known and v is not None}
+        return {name: value for name, value in given.items() if value != known[name].default}
+
+    def _read(self, reader: Any, example: str, options: dict[str, Any]) -> Any:
         file = self.parameters["file"]
+        usable = ["items", "unranked"] if file is None else inspect.signature(reader).parameters
+        if idle := [name for name in options if name not in usable]:
+            why = "no file was given" if file is None else "the file is read as a plain table"
+            raise DataError(f"{listing(idle)} would be ignored, since {why}.")
         if file is None:
             self._source = f"the bundled {example} data"
             self.say(f"No file was given, so this report uses {self._source}.")
             return rl.datasets.load(example)
-        known = inspect.signature(reader).parameters
-        options = {n: v for n, v in self.parameters.items() if n in known and v is not None}
         data, path = reader(str(file), **options), Path(str(file)).expanduser()
         with path.open("rb") as opened:
-            self._source = (
-                f"{path.name}, with SHA-256 {hashlib.file_digest(opened, 'sha256').hexdigest()}"
-            )
+            digest = hashlib.file_digest(opened, "sha256").hexdigest()
+        self._source = f"{path.name}, with SHA-256 {digest}"
         return data
 
-    def read_rankings(self, example: str) -> rl.Rankings:
-        """The parameter ``file``, read with the other parameters, or else a bundled data set."""
-        data = self._read(rl.read_rankings, example)
+    def read_rankings(self, example: str, **options: Any) -> rl.Rankings:
+        """The parameter ``file``, or else a bundled data set. Options default to `reading`."""
+        options = options or self.reading
+        data = self._read(rl.read_rankings, example, options)
         if self.parameters["file"] is None:
-            data = data.with_unranked(self.parameters.get("unranked") or data.unranked)
-            data = data.select(self.parameters.get("items") or data.items)
+            data = data.with_unranked(options.get("unranked", data.unranked))
+            data = data.select(options.get("items", data.items))
         self._keep_whole_names(data.covariates.columns)
         return data
 
-    def read_table(self, example: str) -> pd.DataFrame:
+    def read_table(self, example: str, **options: Any) -> pd.DataFrame:
         """As `read_rankings`, for a table."""
-        table = self._read(rl.read_table, example)
+        table = self._read(rl.read_table, example, options or self.reading)
         self._keep_whole_names(table.columns)
         self.say(f"The table has {len(table):,} rows.", *table.attrs.get("notes", ()))
         return table
@@ -188,16 +173,9 @@ class Report:
             f"Seed: {fit.seed}." if hasattr(fit, "seed") else "",
             f"Python {platform.python_version()}, {packages}.",
         )
-        shown = {
-            n: str(v)
-            for n, v in self.parameters.items()
-            if n not in ("file", "output") and v is not None
-        }
-        self.table(
-            "parameters",
-            pd.Series(shown, name="value").rename_axis("parameter").to_frame(),
-            rows=100,
-        )
+        shown = pd.Series({n: str(v) for n, v in self.parameters.items() if v is not None})
+        shown = shown.drop(["file", "output"], errors="ignore").rename_axis("parameter")
+        self.table("parameters", shown.to_frame("value"), rows=100)
         if self.parameters.get("output") is not None:
             folder = Path(str(self.parameters["output"]))
             fit.save(folder / "fit.nc")

@@ -7,11 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from ranklib._errors import whole
-from ranklib._pool import completed
-from ranklib.mcmc._chains import threads
+from ranklib._core.arguments import threads, whole
 from ranklib.reports._csv import write_csv
-from ranklib.reports._run import Job, checked_parameters, content_of, execute, publish, record_of
+from ranklib.reports._execute import (
+    Job,
+    checked_parameters,
+    content_of,
+    execute,
+    publish,
+    record_of,
+)
+from ranklib.reports._pool import completed
 
 
 def sweep(
@@ -61,7 +67,7 @@ def sweep(
     table, names = gathered(), list(pending)
     print(f"{len(rows)} runs, of which {len(names)} are to do.", flush=True)
     jobs = [job for job, _ in pending.values()]
-    for i, result in completed(_outcome, jobs, workers, scheduler):
+    for i, result in completed(_outcome, jobs, workers, scheduler, waits=True):
         if isinstance(result, BaseException):
             outcome = {"status": "failed", "error": str(result) or type(result).__name__}
         else:

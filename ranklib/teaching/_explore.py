@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 
 import ranklib as rl
-from ranklib._errors import one_of
+from ranklib._core.arguments import one_of
 
 _SWITCH = (
     "let at=0;this.querySelectorAll('input').forEach(s=>{at=at*(+s.max+1)+(+s.value);"

@@ -10,10 +10,10 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel, span
-from ranklib.mcmc._linear import backward, cross, forward, ridged_root
+from ranklib._core.jit import inline, kernel, span
 from ranklib.mcmc._normal import accept
 from ranklib.wandering._gibbs import assign
+from ranklib.wandering._linear import cross, ridged_root, solve
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._prior import Prior, log_prior
 
@@ -60,8 +60,7 @@ def carry(
 
     # Of each judge's vector only its product with the shift matters: draw that, by equation 10.
     root, solved = ridged_root(cross(points, points), 1.0), shift.copy()
-    forward(root, solved)
-    backward(root, solved)
+    solve(root, solved)
     gain, centre, variance, new = np.zeros(items), 0.0, 0.0, points.copy()
     for t in range(dims):
         centre, variance = centre + solved[t] * mean[t], variance + solved[t] * shift[t]
@@ -79,8 +78,7 @@ def carry(
                 return 0.0
             lifts[j] = lift
 
-    before, after = log_prior(prior, points, mean), log_prior(prior, new, mean)
-    if not accept(rng, after[0] + after[1] - before[0] - before[1]):
+    if not accept(rng, log_prior(prior, new, mean) - log_prior(prior, points, mean)):
         return 0.0
     assign(points, mean, new, mean)
     for j in range(len(z)):

@@ -12,14 +12,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel
-from ranklib.mcmc._linear import backward, cholesky, cross, draw_normal, forward, ridged_root
+from ranklib._core.jit import kernel
 from ranklib.mcmc._normal import accept
 from ranklib.wandering._carry import carry
 from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._gibbs import assign, draw_mean_vector, draw_points, draw_vectors
+from ranklib.wandering._linear import (
+    cholesky,
+    cross,
+    draw_normal,
+    forward,
+    ridged_root,
+    solve,
+)
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior, constrain, log_prior
+from ranklib.wandering._prior import Prior, constrain, is_centred, log_correction, log_prior
 
 
 class StandIns(NamedTuple):
@@ -35,15 +42,7 @@ class StandIns(NamedTuple):
 def _stand_ins(z: np.ndarray, dims: int) -> StandIns:
     judges, items = z.shape
     sums = np.zeros((items + 1, items + 1))
-    for j in range(0, judges - 3, 4):  # four at a time, to save trips to memory
-        for a in range(items):
-            z0, z1, z2, z3 = z[j, a], z[j + 1, a], z[j + 2, a], z[j + 3, a]
-            sums[0, a + 1] += z0 + z1 + z2 + z3
-            for b in range(a + 1):
-                sums[b + 1, a + 1] += (
-                    z0 * z[j, b] + z1 * z[j + 1, b] + z2 * z[j + 2, b] + z3 * z[j + 3, b]
-                )
-    for j in range(judges - judges % 4, judges):
+    for j in range(judges):
         for a in range(items):
             sums[0, a + 1] += z[j, a]
             for b in range(a + 1):
@@ -104,7 +103,7 @@ def _free_points(
             total += new[i, t]
         for i in range(1, items):
             new[i, t] -= total / (items - 1)
-    if accept(rng, log_prior(prior, new, mean)[1] - log_prior(prior, points, mean)[1]):
+    if accept(rng, log_correction(prior, new, mean) - log_correction(prior, points, mean)):
         assign(points, mean, new, mean)
 
 
@@ -134,8 +133,7 @@ def _reshape(
                 new[i, t] += points[i, s] * root[s, t]
     for i in range(items):
         forward(lower, new[i])
-    before, after = log_prior(prior, points, mean), log_prior(prior, new, new_mean)
-    ratio = after[0] + after[1] - before[0] - before[1]
+    ratio = log_prior(prior, new, new_mean) - log_prior(prior, points, mean)
     if accept(rng, ratio + (few.judges + 2 - items - rows) * log_size):
         assign(points, mean, new, new_mean)
 
@@ -150,46 +148,30 @@ def _free_mean(
     for t in range(dims):
         for i in range(len(points)):
             new[t] += points[i, t] * few.z[0, i] * few.ones[0]
-        forward(root, gram[t])
-        backward(root, gram[t])
+        solve(root, gram[t])
         for s in range(dims):
             gram[t, s] *= few.judges
-    forward(root, new)
-    backward(root, new)
+    solve(root, new)
     draw_normal(rng, ridged_root(gram, 1 / prior.mean_variance), new)
-    if accept(rng, log_prior(prior, points, new)[1] - log_prior(prior, points, mean)[1]):
+    if accept(rng, log_correction(prior, points, new) - log_correction(prior, points, mean)):
         assign(points, mean, points, new)
 
 
 @kernel
-def _moved(
-    prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray, grow: float, stretch: float
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """The log posterior with vectors integrated out, and the parameters, after two rescalings.
-
-    Utilities and points grow by exp(grow). The points stretch by exp(stretch) along the mean
-    vector, which shrinks to keep the expected utilities. Both Jacobians are included.
-    """
-    items, dims = points.shape
-    scale, factor, length = math.exp(grow), math.exp(stretch), 0.0
-    new, new_mean, expected = points.copy(), mean.copy(), np.zeros(items)
-    for t in range(dims):
-        length += mean[t] ** 2
-        new_mean[t] /= factor
-    for i in range(items):
-        for t in range(dims):
-            expected[i] += points[i, t] * mean[t]
-        for t in range(dims):
-            new[i, t] = scale * (points[i, t] + (factor - 1) * expected[i] * mean[t] / length)
-    spherical, rest = log_prior(prior, new, new_mean)
-    total = (
-        spherical + rest + grow * (items - 1) * (few.judges + dims) + stretch * (items - 1 - dims)
-    )
+def _grown(prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray, by: float) -> float:
+    """The log posterior, with vectors integrated out, once utilities and points grow by exp(by)."""
+    (items, dims), scale = points.shape, math.exp(by)
+    new = points.copy()
+    for i in range(new.size):
+        new.flat[i] *= scale
+    total = log_prior(prior, new, mean) + by * (items - 1) * (few.judges + dims)  # the Jacobian
     root, along = ridged_root(cross(new, new), 1.0), np.empty(dims)
     for j in range(few.rank):
         along[:] = 0
         for i in range(items):
-            residual = scale * (few.z[j, i] - few.ones[j] * expected[i])
+            residual = scale * few.z[j, i]
+            for t in range(dims):
+                residual -= few.ones[j] * new[i, t] * mean[t]
             total -= residual**2 / 2
             for t in range(dims):
                 along[t] += new[i, t] * residual
@@ -198,18 +180,7 @@ def _moved(
             total += along[t] ** 2 / 2
     for t in range(dims):
         total -= few.judges * math.log(root[t, t])
-    return total, new, new_mean
-
-
-@kernel
-def _stretch(
-    rng: Generator, prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray
-) -> None:
-    """Trade agreement among the judges against the spread of the points."""
-    step = rng.standard_normal() * (2 / math.sqrt(few.judges)) ** rng.random()
-    after, new, new_mean = _moved(prior, few, points, mean, 0.0, step)
-    if accept(rng, after - _moved(prior, few, points, mean, 0.0, 0.0)[0]):
-        assign(points, mean, new, new_mean)
+    return total
 
 
 @kernel
@@ -223,9 +194,9 @@ def _grow(
     items, dims = points.shape
     h, overshoot, here, there, ratio = 1 / math.sqrt(few.judges * items), 0.9, 0.0, 0.0, 0.0
     for sign in (-1, 1):  # the proposal from here to there, then the one back
-        below = _moved(prior, few, points, mean, here - h, 0.0)[0]
-        above = _moved(prior, few, points, mean, here + h, 0.0)[0]
-        height = _moved(prior, few, points, mean, here, 0.0)[0]
+        below = _grown(prior, few, points, mean, here - h)
+        above = _grown(prior, few, points, mean, here + h)
+        height = _grown(prior, few, points, mean, here)
         curvature = max((2 * height - below - above) / h**2, few.judges * (items - 1.0 - dims))
         centre = here + (1 + overshoot) * (above - below) / (2 * h * curvature)
         sd = math.sqrt((1 - overshoot**2) / curvature)
@@ -256,15 +227,14 @@ def sweeps(
     for step in range(thin * len(out_means)):
         by_gaps(rng, patterns, points, mean, z)
         few = _stand_ins(z, len(mean))
-        x = _vectors(rng, few, points, mean)
-        draw_points(rng, prior, cross(x, x), cross(few.z, x), points)
-        draw_mean_vector(rng, prior, few.judges, few.ones, x, mean)
-        for _ in range(1 + (few.judges > 200)):  # with many judges, a second round costs little
+        if not is_centred(prior):  # the free moves are then poor proposals
             x = _vectors(rng, few, points, mean)
-            _free_points(rng, prior, few, x, points, mean)
-            _reshape(rng, prior, few, x, points, mean)
-            _free_mean(rng, prior, few, points, mean)
-            _stretch(rng, prior, few, points, mean)
+            draw_points(rng, prior, cross(x, x), cross(few.z, x), points)
+            draw_mean_vector(rng, prior, few.judges, few.ones, x, mean)
+        x = _vectors(rng, few, points, mean)
+        _free_points(rng, prior, few, x, points, mean)
+        _reshape(rng, prior, few, x, points, mean)
+        _free_mean(rng, prior, few, points, mean)
         scale = _grow(rng, prior, few, points, mean)
         for i in range(z.size):
             z.flat[i] *= scale

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, whole
-from ranklib.mcmc._chains import fixed_seed
-from ranklib.mcmc._scores import held_out_table
+from ranklib._core.arguments import fixed_seed, whole
+from ranklib._core.errors import DataError
+from ranklib._core.held_out import held_out_table
 from ranklib.rankings import Rankings, require_rankings
 from ranklib.wandering._fit import checked_dims, fit, sample
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
-from scipy.linalg import helmert, solve_triangular
-from scipy.special import expit, gammaln, log_ndtr, logsumexp
+from scipy import optimize, stats
+from scipy.linalg import helmert
+from scipy.special import expit, log_ndtr, logsumexp
 
 from ranklib.mcmc._diagnostics import batch_means
 from ranklib.wandering._likelihood import node_counts, pattern_logs
@@ -63,24 +63,6 @@ class _Chart:
         return means, points, np.where((diagonal > 0).all(axis=1), jacobian, -np.inf)
 
 
-class _Student:
-    def __init__(self, sample: np.ndarray) -> None:
-        self.centre = sample.mean(axis=0)
-        self.root = np.linalg.cholesky(
-            np.cov(sample.T) * (_DF - 2) / _DF + 1e-10 * np.eye(len(self.centre))
-        )
-
-    def draw(self, rng: np.random.Generator, n: int) -> np.ndarray:
-        noise = rng.standard_normal((n, len(self.centre))) @ self.root.T
-        return self.centre + noise / np.sqrt(rng.chisquare(_DF, (n, 1)) / _DF)
-
-    def log_density(self, at: np.ndarray) -> np.ndarray:
-        n = len(self.centre)
-        squares = (solve_triangular(self.root, (at - self.centre).T, lower=True) ** 2).sum(axis=0)
-        constant = gammaln((_DF + n) / 2) - gammaln(_DF / 2) - n / 2 * math.log(_DF * math.pi)
-        return constant - np.log(np.diag(self.root)).sum() - (_DF + n) / 2 * np.log1p(squares / _DF)
-
-
 def _log_prior_constant(prior: Prior) -> float:
     """What `log_prior` leaves out, with the half-normal's factor of 2 a dimension."""
     centres = prior.points[free_coordinates(*prior.points.shape)]
@@ -123,12 +105,14 @@ def estimates(
     chosen = np.unique(np.linspace(half, means.shape[1] - 1, max(samples // chains, 2)).astype(int))
     late = [a[:, chosen].reshape(-1, *a.shape[2:]) for a in (means, points)]
     chart = _Chart(*early)
-    proposal = _Student(chart.coordinates(*early))
+    sample = chart.coordinates(*early)
+    shape = np.cov(sample.T) * (_DF - 2) / _DF + 1e-8 * np.eye(sample.shape[1])
+    proposal = stats.multivariate_t(sample.mean(axis=0), shape, _DF, seed=rng)
     sizes, noise = _precise_sizes(rng, patterns, late[0][-1], late[1][-1])
 
     def log_weights(at: np.ndarray) -> np.ndarray:
         mean, where, logs = chart.parameters(at)
-        logs += [sum(log_prior(prior, v, mu)) for v, mu in zip(where, mean, strict=True)]
+        logs += [log_prior(prior, v, mu) for v, mu in zip(where, mean, strict=True)]
         inside = np.isfinite(logs)
         logs[inside] += (
             pattern_logs(rng, patterns, mean[inside], where[inside], sizes) @ patterns.counts
@@ -136,13 +120,11 @@ def estimates(
         return (
             np.where(np.isnan(logs), -np.inf, logs)
             + _log_prior_constant(prior)
-            - proposal.log_density(at)
+            - proposal.logpdf(at)
         )
 
-    drawn, proposed = (
-        log_weights(chart.coordinates(*late)),
-        log_weights(proposal.draw(rng, len(late[0]))),
-    )
+    drawn = log_weights(chart.coordinates(*late))
+    proposed = log_weights(proposal.rvs(len(late[0])))
 
     def ratio(scale: float, top: np.ndarray, bottom: np.ndarray) -> list[float]:
         """A mean over the proposal's draws, over one over the posterior's."""

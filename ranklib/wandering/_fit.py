@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ranklib._errors import DataError, one_of, positive, whole
+from ranklib._core.arguments import one_of, positive, whole
+from ranklib._core.errors import DataError
 from ranklib.mcmc._chains import Chain, Plan, run
 from ranklib.rankings import Rankings, require_rankings
 from ranklib.wandering import _collapsed, _gibbs

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel, leaf
-from ranklib.mcmc._linear import cross, forward, ridged_root
+from ranklib._core.jit import inline, kernel, leaf
 from ranklib.mcmc._truncated import excess, truncated
+from ranklib.wandering._linear import cross, forward, ridged_root
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._utilities import bounds, highest, lowest
 

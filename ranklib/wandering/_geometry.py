@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ranklib._errors import one_of
-from ranklib._validate import item_names
+from ranklib._core.arguments import one_of
+from ranklib._core.columns import item_names
 from ranklib.wandering._prior import constrain
 
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel, leaf
-from ranklib.mcmc._linear import backward, cholesky, cross, draw_normal, forward, ridged_root
+from ranklib._core.jit import kernel, leaf
 from ranklib.mcmc._truncated import excess
+from ranklib.wandering._linear import backward, cholesky, cross, draw_normal, forward, ridged_root
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior
+from ranklib.wandering._prior import Prior, constrain, is_centred
 from ranklib.wandering._utilities import one_by_one
 
 
@@ -65,35 +65,22 @@ def draw_points(
         points[0, dim[a]] -= free[a]
 
 
-@leaf
+@kernel
 def draw_mean_vector(
     rng: Generator, prior: Prior, judges: int, ones: np.ndarray, x: np.ndarray, out: np.ndarray
 ) -> None:
-    """Equation 11, with the prior mean weighted by its precision, as the paper omits to."""
+    """Equation 11, with the prior mean weighted by its precision, as the paper omits to.
+
+    A chain held to positive values can hardly ever turn a dimension round, and misses a mode. So
+    under a prior centred at zero the draw is free, and the caller mends the signs.
+    """
     sd = 1 / math.sqrt(judges + 1 / prior.mean_variance)
     for t in range(len(out)):
         total = prior.mean_vector[t] / prior.mean_variance
         for j in range(len(x)):
             total += ones[j] * x[j, t]
-        out[t] = sd * excess(rng, -total * sd)
-
-
-@leaf
-def _draw_and_flip(
-    rng: Generator, prior: Prior, x: np.ndarray, points: np.ndarray, mean_vector: np.ndarray
-) -> None:
-    """Equation 11 under a prior centred at zero: draw the mean vector freely, then fix the signs.
-
-    A chain held to positive values can hardly ever turn a dimension round, and misses a mode.
-    """
-    sd = 1 / math.sqrt(len(x) + 1 / prior.mean_variance)
-    for t in range(len(mean_vector)):
-        drawn = sd * (sd * x[:, t].sum() + rng.standard_normal())
-        mean_vector[t] = abs(drawn)
-        if drawn < 0:
-            for rows in (x, points):
-                for i in range(len(rows)):
-                    rows[i, t] = 0.0 - rows[i, t]
+        free = is_centred(prior)
+        out[t] = sd * (sd * total + rng.standard_normal() if free else excess(rng, -total * sd))
 
 
 @kernel
@@ -110,7 +97,7 @@ def sweeps(
     out_means: np.ndarray,
 ) -> None:
     """The paper's sampler. Each row of the output gets the state after ``thin`` more sweeps."""
-    ones, centred = np.ones(len(z)), not (prior.points.any() or prior.mean_vector.any())
+    ones = np.ones(len(z))
     for step in range(thin * len(out_means)):
         one_by_one(rng, patterns, points, x, z)
         draw_points(rng, prior, cross(x, x), cross(z, x), points)
@@ -118,10 +105,11 @@ def sweeps(
             for t in range(x.shape[1]):
                 x[j, t] = rng.standard_normal()
         draw_vectors(points, mean_vector, ones, z, x)
-        if centred:
-            _draw_and_flip(rng, prior, x, points, mean_vector)
-        else:
-            draw_mean_vector(rng, prior, len(z), ones, x, mean_vector)
+        draw_mean_vector(rng, prior, len(z), ones, x, mean_vector)
+        for t in range(len(mean_vector)):
+            for j in range(len(x) if mean_vector[t] < 0 else 0):
+                x[j, t] = -x[j, t]
+        constrain(points, mean_vector)
         assign(out_points[step // thin], out_means[step // thin], points, mean_vector)
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ranklib._errors import DataError, listing, whole
-from ranklib._estimate import Estimate
+from ranklib._core.arguments import whole
+from ranklib._core.errors import DataError, listing
+from ranklib._core.estimate import Estimate
 from ranklib.mcmc._chains import in_parallel
 from ranklib.rankings import Rankings
 from ranklib.wandering import _orthant

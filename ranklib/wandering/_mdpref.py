@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ranklib._errors import DataError, whole
+from ranklib._core.arguments import whole
+from ranklib._core.errors import DataError
 from ranklib.rankings import Rankings, require_rankings
 
 if TYPE_CHECKING:

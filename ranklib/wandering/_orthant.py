@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import kernel
-from ranklib.mcmc._linear import backward, cholesky, forward
+from ranklib._core.jit import kernel
 from ranklib.mcmc._normal import LOG_ROOT_2PI, cdf, log_cdf, quantile, quantile_of_log
+from ranklib.wandering._linear import cholesky, solve
 from ranklib.wandering._patterns import Patterns
 
 
@@ -44,8 +44,7 @@ def _tilt(slopes: np.ndarray, bounds: np.ndarray) -> np.ndarray:
             worst, step[a] = max(worst, abs(miss[a]) * weight[a]), weight[a] * miss[a]
         if worst < 0.01 and _ > 0:
             break
-        forward(cholesky(matrix), step)
-        backward(matrix, step)
+        solve(cholesky(matrix), step)
         for a in range(n):
             t[a] += miss[a]
             for b in range(n):

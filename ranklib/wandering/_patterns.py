@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from ranklib._errors import DataError
-from ranklib._ranks import distinct_rows, tie_sizes
+from ranklib._core.errors import DataError
+from ranklib._core.midranks import distinct_rows, tie_sizes
 from ranklib.rankings import Rankings, require_rankings
 
 MOST_ITEMS = 100

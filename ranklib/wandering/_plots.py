@@ -5,8 +5,8 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ranklib import _drawing as draw
-from ranklib._errors import tails
+from ranklib._core import drawing as draw
+from ranklib._core.arguments import tails
 
 
 def _checked_axes(axes: tuple[int, int], dims: int) -> list[int]:

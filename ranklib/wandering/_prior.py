@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranklib._jit import kernel, leaf
+from ranklib._core.jit import kernel, leaf
 
 
 class Prior(NamedTuple):
@@ -24,6 +24,11 @@ def free_coordinates(items: int, dims: int) -> np.ndarray:
     """Which coordinates of the points are parameters."""
     item, dim = np.indices((items, dims))
     return (item > 0) & (dim >= item - (items - dims))
+
+
+@kernel
+def is_centred(prior: Prior) -> bool:
+    return not (prior.points.any() or prior.mean_vector.any())
 
 
 @leaf
@@ -50,22 +55,27 @@ def constrain(points: np.ndarray, mean_vector: np.ndarray) -> None:
 
 
 @kernel
-def log_prior(prior: Prior, points: np.ndarray, mean_vector: np.ndarray) -> tuple[float, float]:
-    """The log prior density of points in any orientation, up to a constant, in two parts.
-
-    The first is the normal kernel about zero, which rotation leaves alone. The second has the
-    prior means' share, and the Jacobian of the map onto the constraints.
-    """
+def log_correction(prior: Prior, points: np.ndarray, mean_vector: np.ndarray) -> float:
+    """What the log prior has beyond a normal kernel about zero, which rotation leaves alone:
+    the prior means' share, and the Jacobian of the map onto the constraints."""
     points, mean_vector = points.copy(), mean_vector.copy()
     constrain(points, mean_vector)
-    items, dims = points.shape
-    spherical = rest = 0.0
+    (items, dims), total = points.shape, 0.0
     for t in range(dims):
-        spherical -= mean_vector[t] ** 2 / (2 * prior.mean_variance)
-        rest += mean_vector[t] * prior.mean_vector[t] / prior.mean_variance
+        total += mean_vector[t] * prior.mean_vector[t] / prior.mean_variance
         for i in range(1, items):
-            spherical -= points[i, t] ** 2 / (2 * prior.point_variance)
-            rest += points[i, t] * prior.points[i, t] / prior.point_variance
+            total += points[i, t] * prior.points[i, t] / prior.point_variance
         if t:
-            rest -= t * math.log(abs(points[items - dims + t, t]))
-    return spherical, rest
+            total -= t * math.log(abs(points[items - dims + t, t]))
+    return total
+
+
+@kernel
+def log_prior(prior: Prior, points: np.ndarray, mean_vector: np.ndarray) -> float:
+    """The log prior density of points in any orientation, up to a constant."""
+    total = log_correction(prior, points, mean_vector)
+    for t in range(len(mean_vector)):
+        total -= mean_vector[t] ** 2 / (2 * prior.mean_variance)
+        for i in range(1, len(points)):
+            total -= points[i, t] ** 2 / (2 * prior.point_variance)
+    return total

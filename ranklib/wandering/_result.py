@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, ndtr
 
-from ranklib._errors import one_of, warn, whole
-from ranklib._estimate import Estimate
-from ranklib._ranks import ranking_name
-from ranklib._report import count
+from ranklib._core.arguments import one_of, whole
+from ranklib._core.errors import count, warn
+from ranklib._core.estimate import Estimate
+from ranklib._core.orderings import ranking_name
 from ranklib.mcmc._checks import check_rankings
 from ranklib.mcmc._diagnostics import diagnose
 from ranklib.mcmc._result import SampledFit, intervals, labelled
@@ -123,10 +123,8 @@ class WanderingFit(SampledFit):
         weights = np.minimum(-logs, logsumexp(-logs, axis=0) - math.log(len(logs)) / 2)
         weights -= logsumexp(weights, axis=0)
         left_out = logsumexp(logs + weights, axis=0)
-        random, backwards = (
-            log_chance(patterns) - left_out,
-            logsumexp(reverse + weights, axis=0) - left_out,
-        )
+        random = log_chance(patterns) - left_out
+        backwards = logsumexp(reverse + weights, axis=0) - left_out
         scores = {
             "surprise": (np.logaddexp(random, backwards) - math.log(2))[index],
             "random": random[index],
@@ -157,11 +155,9 @@ class WanderingFit(SampledFit):
     def _judges(self, aligned: xr.Dataset) -> pd.DataFrame:
         patterns, index = patterns_of(self.data)
         patterns = patterns._replace(counts=np.ones_like(patterns.counts))
-        z, rng, (means, points) = (
-            first_guess(patterns),
-            self._plan.stream(4),
-            self._draws(400, aligned),
-        )
+        z = first_guess(patterns)
+        rng = self._plan.stream(4)
+        means, points = self._draws(400, aligned)
         total = np.zeros((len(z), self.dims))
         for step, (mean, where) in enumerate(zip(means.copy(), points.copy(), strict=True)):
             gain = where @ np.linalg.inv(where.T @ where + np.eye(self.dims))

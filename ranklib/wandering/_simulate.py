@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ranklib._errors import whole
+from ranklib._core.arguments import whole
 from ranklib.rankings import Rankings
 from ranklib.wandering._geometry import checked_parameters
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._jit import inline, kernel, span
+from ranklib._core.jit import inline, kernel, span
 from ranklib.mcmc._truncated import truncated
 from ranklib.wandering._patterns import Patterns
 

@@ -7,7 +7,7 @@ from scipy import ndimage, special, stats
 
 import ranklib as rl
 from ranklib import joint
-from ranklib.joint import _chain, _scores, _sparse
+from ranklib.joint import _chain, _likelihood, _sparse
 from ranklib.joint._simulate import tied_ranks
 from ranklib.joint._state import Priors
 from tests.helpers import AWKWARD, assert_within, drawn_text
@@ -142,7 +142,7 @@ def test_a_rankings_probability_matches_simulation(kappa):
         ([2.5] * 4, [0, 4]),
     ]:
         found = np.exp(
-            [_scores.log_ranking(rng, mean, np.array(tiers), sd, kappa) for _ in range(2000)]
+            [_likelihood.log_ranking(rng, mean, np.array(tiers), sd, kappa) for _ in range(2000)]
         )
         error = np.hypot(np.sqrt(found.mean() / n), found.std() / np.sqrt(2000))
         assert_within(found.mean(), (drawn == ranks).all(axis=1).mean(), error, 0.01 * found.mean())
@@ -166,7 +166,7 @@ def test_the_trials_probability_matches_a_fine_grid(successes, trials, scale, ex
     truth = special.logsumexp(
         sum(np.interp(m - cuts, t[:, 0], logs[:, c]) for c, m in enumerate(mean))
     )
-    found = _scores.log_trials(mean, np.full(3, extra), won, np.full(3, trials), 0.7, priors)
+    found = _likelihood.log_trials(mean, np.full(3, extra), won, np.full(3, trials), 0.7, priors)
     assert found == pytest.approx(truth - np.log(400_000), abs=0.02)
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from ranklib import mcmc
-from ranklib.joint import _ranks, _trials
+from ranklib.joint import _rank_moves, _trial_moves
 from ranklib.joint._chain import UPDATES, Sampler, first_tuning, plan_factor, sweeps
 from ranklib.joint._design import arrange
 from ranklib.joint._state import SHIFT, Priors, State
@@ -119,7 +119,11 @@ def test_a_broken_move_of_the_scores_is_caught_and_ours_is_not(name, right, wron
 
         return worst_z_of_latents(move)
 
-    assert worst(getattr(_ranks, name)) < 4.5 < worst(broken(getattr(_ranks, name), right, wrong))
+    assert (
+        worst(getattr(_rank_moves, name))
+        < 4.5
+        < worst(broken(getattr(_rank_moves, name), right, wrong))
+    )
 
 
 def test_the_walk_of_lopsided_effects_keeps_their_law():
@@ -138,5 +142,5 @@ def test_the_walk_of_lopsided_effects_keeps_their_law():
             changes.append((effects**2 - before).sum())
         return abs(stats.ttest_1samp(changes, 0).statistic)
 
-    wrong = broken(_trials.walk_lopsided, "step[i] / 2", "step[i]")
-    assert worst(_trials.walk_lopsided) < 4.5 < worst(wrong)
+    wrong = broken(_trial_moves.walk_lopsided, "step[i] / 2", "step[i]")
+    assert worst(_trial_moves.walk_lopsided) < 4.5 < worst(wrong)

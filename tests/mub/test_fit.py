@@ -7,8 +7,8 @@ from scipy.special import expit
 
 import ranklib as rl
 from ranklib import mub
+from ranklib._core.formula import Formula
 from ranklib.mub import _e_step
-from ranklib.mub._formula import Formula
 from tests.helpers import AWKWARD, assert_within, drawn_text
 
 MODELS = [(None, None), ("x + g", None), (None, "x + g"), ("x + g", "x * g")]

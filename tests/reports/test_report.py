@@ -16,8 +16,8 @@ import papermill
 import pytest
 
 import ranklib as rl
+from ranklib._core.models import MODELS
 from ranklib.cli import main
-from ranklib.reports._run import MODELS
 from scripts import chapters
 from tests.helpers import AWKWARD
 

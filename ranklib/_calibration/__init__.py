@@ -1,1 +1,0 @@
-"""Whether the fits' uncertainty is right, judged on data simulated from a known truth."""

@@ -1,0 +1,3 @@
+"""What everything uses. Nothing here knows of a model."""
+
+VERSION = "0.1.0"

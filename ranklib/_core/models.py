@@ -1,0 +1,15 @@
+"""The models, by the names of their packages and templates.
+
+Besides its public names, a model's package has `_saving` (``state_of`` and ``restore``) and
+`_known_truth` (``self_check`` and ``replicate``).
+"""
+
+from importlib import import_module
+from typing import Any
+
+# A new one goes last: a model's position here seeds its calibration.
+MODELS = ["perturbation", "wandering", "joint", "mub"]
+
+
+def part(model: str, module: str) -> Any:
+    return import_module(f"ranklib.{model}.{module}")

@@ -1,0 +1,177 @@
+"""The latent values of ranks, and kappa (equations 4 to 9).
+
+Neighbours a gap g apart are tied with probability exp(−g / kappa). Within a tier those gaps add up
+to its range, so the likelihood needs only each tier's lowest and highest value.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from ranklib._core.jit import inline, leaf, span
+from ranklib.joint._design import Layout
+from ranklib.joint._state import GAP, KAPPA, LATENT, SHIFT, SPREAD, Priors, State, Tuning, tally
+from ranklib.mcmc._normal import accept, cdf
+from ranklib.mcmc._truncated import excess, truncated
+
+
+@inline
+def _apart(gap: float, kappa: float) -> float:
+    """The probability that neighbours are not tied."""
+    x = min(gap / kappa, 40.0)
+    return 1 - math.exp(-x) if x > 1e-3 else -math.expm1(-x)  # expm1 is slower
+
+
+@inline
+def _ends(z: np.ndarray, start: int, stop: int, skip: int) -> tuple[float, float]:
+    low, high = math.inf, -math.inf
+    for c in span(start, stop):
+        if np.int64(c) != skip:
+            low, high = min(low, z[c]), max(high, z[c])
+    return low, high
+
+
+@inline
+def _room(layout: Layout, z: np.ndarray, j: int, t: int) -> tuple[float, float]:
+    """Equation 4: the top of the tier below t, and the bottom of the one above."""
+    tiers, floor, ceiling = layout.tiers, -math.inf, math.inf
+    if t > layout.ranked[j]:
+        floor = _ends(z, tiers[t - 1], tiers[t], -1)[1]
+    if t + 1 < layout.ranked[j + 1]:
+        ceiling = _ends(z, tiers[t + 1], tiers[t + 2], -1)[0]
+    return floor, ceiling
+
+
+@inline
+def _tier_log(floor: float, low: float, high: float, ceiling: float, kappa: float) -> float:
+    return (
+        math.log(_apart(low - floor, kappa) * _apart(ceiling - high, kappa)) - (high - low) / kappa
+    )
+
+
+@leaf
+def singly(rng: Generator, layout: Layout, state: State, tuning: Tuning, smallest: int) -> None:
+    """Equations 4 and 5, in tiers of at least ``smallest`` cells."""
+    z, tiers, sd = state.z, layout.tiers, math.sqrt(state.shares[-1])
+    for j in range(len(state.kappa)):
+        for t in range(layout.ranked[j], layout.ranked[j + 1]):
+            if tiers[t + 1] - tiers[t] < smallest:
+                continue
+            floor, ceiling = _room(layout, z, j, t)
+            low, high = _ends(z, tiers[t], tiers[t + 1], -1)
+            now = _tier_log(floor, low, high, ceiling, state.kappa[j])
+            for c in range(tiers[t], tiers[t + 1]):
+                others = (low, high) if low < z[c] < high else _ends(z, tiers[t], tiers[t + 1], c)
+                new = truncated(rng, state.mean[c], sd, floor, ceiling)
+                ends = min(others[0], new), max(others[1], new)
+                then = _tier_log(floor, ends[0], ends[1], ceiling, state.kappa[j])
+                if tally(tuning, LATENT, j, accept(rng, then - now)):
+                    z[c], now, (low, high) = new, then, ends
+
+
+@leaf
+def shift_tiers(
+    rng: Generator, layout: Layout, state: State, tuning: Tuning, smallest: int
+) -> None:
+    """Equations 6 to 8: move a tier as one."""
+    z, tiers = state.z, layout.tiers
+    for j in range(len(state.kappa)):
+        step, kappa = tuning.step[SHIFT, j], state.kappa[j]
+        for t in range(layout.ranked[j], layout.ranked[j + 1]):
+            if tiers[t + 1] - tiers[t] < smallest:
+                continue
+            floor, ceiling = _room(layout, z, j, t)
+            low, high = _ends(z, tiers[t], tiers[t + 1], -1)
+            down, up = floor - low, ceiling - high
+            delta = truncated(rng, 0.0, step, down, up)
+            ratio = _tier_log(floor, low + delta, high + delta, ceiling, kappa)
+            ratio -= _tier_log(floor, low, high, ceiling, kappa)
+            for c in span(tiers[t], tiers[t + 1]):
+                ratio -= delta * (z[c] - state.mean[c] + delta / 2) / state.shares[-1]
+            here = cdf(up / step) - cdf(down / step)
+            there = cdf((up - delta) / step) - cdf((down - delta) / step)
+            if tally(tuning, SHIFT, j, accept(rng, ratio + math.log(here / there))):
+                for c in range(tiers[t], tiers[t + 1]):
+                    z[c] += delta
+
+
+@leaf
+def update_kappa(
+    rng: Generator, layout: Layout, priors: Priors, state: State, tuning: Tuning
+) -> None:
+    """Equation 9."""
+    z, tiers = state.z, layout.tiers
+    for j in range(len(state.kappa)):
+        old, step = state.kappa[j], tuning.step[KAPPA, j] * rng.standard_normal()
+        new, floor, odds = old * math.exp(step), -math.inf, 1.0
+        ratio = priors.shape * step - priors.rate * (new - old)
+        for t in range(layout.ranked[j], layout.ranked[j + 1]):
+            low, high = _ends(z, tiers[t], tiers[t + 1], -1)
+            ratio -= (high - low) * (1 / new - 1 / old)
+            odds, floor = odds * _apart(low - floor, new) / _apart(low - floor, old), high
+            if not 1e-100 < odds < 1e100:
+                ratio, odds = ratio + math.log(odds), 1.0
+        if tally(tuning, KAPPA, j, accept(rng, ratio + math.log(odds))):
+            state.kappa[j] = new
+
+
+@leaf
+def by_gaps(rng: Generator, layout: Layout, state: State, tuning: Tuning) -> None:
+    """Beyond the supplement: redraw each gap between tiers, moving all above and all below it."""
+    z, mean, tiers, variance = state.z, state.mean, layout.tiers, state.shares[-1]
+    for j in range(len(state.kappa)):
+        first, last = layout.ranked[j], layout.ranked[j + 1]
+        size = tiers[last] - tiers[first]
+        kappa = state.kappa[j]
+        upper = lower = lift = lifted = 0.0
+        for c in span(tiers[first], tiers[last]):
+            upper += z[c] - mean[c]
+        floor = -math.inf
+        for t in range(first, last):
+            low, high = _ends(z, tiers[t], tiers[t + 1], -1)
+            if t > first:
+                below = tiers[t] - tiers[first]
+                gap, sd = low - floor, math.sqrt(variance * size / (below * (size - below)))
+                centre = gap - (upper / (size - below) + lift - lower / below)
+                new = sd * excess(rng, -centre / sd)
+                if tally(tuning, GAP, j, rng.random() * _apart(gap, kappa) < _apart(new, kappa)):
+                    lift += new - gap
+            for c in span(tiers[t], tiers[t + 1]):
+                upper -= z[c] - mean[c]
+                z[c] += lift
+                lower, lifted = lower + z[c] - mean[c], lifted + lift
+            floor = high
+        for c in span(tiers[first], tiers[last]):
+            z[c] -= lifted / size
+
+
+@leaf
+def spread_ties(
+    rng: Generator, layout: Layout, priors: Priors, state: State, tuning: Tuning
+) -> None:
+    """Beyond the supplement: scale kappa and the tiers' widths together, as each pins the other."""
+    z, mean, tiers = state.z, state.mean, layout.tiers
+    for j in range(len(state.kappa)):
+        first, last = layout.ranked[j], layout.ranked[j + 1]
+        tied = tiers[last] - tiers[first] - (last - first)
+        if tied == 0:
+            continue
+        old, step = state.kappa[j], tuning.step[SPREAD, j] * rng.standard_normal()
+        grow = math.expm1(step)
+        ratio = (priors.shape + tied) * step - priors.rate * old * grow
+        floor = new_floor = -math.inf
+        for t in range(first, last):
+            low, high = _ends(z, tiers[t], tiers[t + 1], -1)
+            for c in range(tiers[t], tiers[t + 1]):
+                delta = grow * (z[c] - (low + high) / 2)
+                ratio -= delta * (z[c] - mean[c] + delta / 2) / state.shares[-1]
+            gap = max(low - grow * (high - low) / 2 - new_floor, 0.0)
+            ratio += math.log(_apart(gap, old * (1 + grow)) / _apart(low - floor, old))
+            floor, new_floor = high, high + grow * (high - low) / 2
+        if tally(tuning, SPREAD, j, accept(rng, ratio)):
+            state.kappa[j] = old * (1 + grow)
+            for t in range(first, last):
+                low, high = _ends(z, tiers[t], tiers[t + 1], -1)
+                for c in range(tiers[t], tiers[t + 1]):
+                    z[c] += grow * (z[c] - (low + high) / 2)

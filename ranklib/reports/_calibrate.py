@@ -1,0 +1,113 @@
+"""Running many replicates, here or on a Dask cluster, and judging them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ranklib._core.arguments import one_of, threads, whole
+from ranklib._core.errors import silenced
+from ranklib._core.files import replacing
+from ranklib._core.models import MODELS, part
+from ranklib._core.progress import progress_bar
+from ranklib.reports._csv import write_csv
+from ranklib.reports._pool import completed
+
+FALSE_ALARM = 0.001  # the most that a sound model's chance of failing a case may be
+CASE = ["model", "data"]
+
+
+class Job(NamedTuple):
+    model: str
+    data: str
+    replicate: int
+    seed: int
+    planted: bool
+
+
+def _replicate(job: Job) -> list[dict[str, Any]]:
+    # Its own stream, so that a replicate is the same wherever it runs and whatever else does.
+    partial = job.data == "partial"
+    rng = np.random.default_rng([job.seed, MODELS.index(job.model), partial, job.replicate])
+    with silenced():  # a doubtful fit is counted, and kept
+        places, converged = part(job.model, "_known_truth").replicate(rng, partial, job.planted)
+    known = dict(model=job.model, data=job.data, replicate=job.replicate, converged=converged)
+    return [known | {"quantity": name, "place": place} for name, place in places.items()]
+
+
+def replicate(
+    models: Sequence[str],
+    replicates: int,
+    seed: int = 0,
+    planted: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """A row for each model, kind of data, replicate and quantity, with the truth's place."""
+    for model in models:
+        one_of("MODEL", model, MODELS)
+    jobs = [
+        Job(model, data, number, whole("--seed", seed, 0), planted)
+        for model in dict.fromkeys(models or MODELS)
+        for data in ("complete", "partial")
+        for number in range(whole("--replicates", replicates, 10))
+    ]
+    workers, found = threads() if workers is None else whole("--workers", workers, 1), {}
+    with progress_bar(len(jobs), "Calibrating", None) as show:
+        for i, rows in completed(_replicate, jobs, workers, scheduler):
+            if isinstance(rows, BaseException):
+                job = jobs[i]
+                raise RuntimeError(
+                    f"Replicate {job.replicate} of {job.model} on {job.data} data failed: {rows}"
+                ) from rows
+            found[i] = rows
+            show(len(found))
+    return pd.DataFrame([row for i in range(len(jobs)) for row in found[i]])
+
+
+def p_value(places: np.ndarray) -> float:
+    """Against uniformity, by three tests: of shape, of bias, and of too much or too little spread."""
+    if np.isnan(places).any():  # a fit gave no interval
+        return 0.0
+    scores, n = stats.norm.ppf(places.clip(1e-12, 1 - 1e-12)), len(places)
+    spread = stats.chi2.cdf(scores @ scores, n)
+    tests = [
+        stats.kstest(places, "uniform").pvalue,
+        2 * stats.norm.sf(abs(scores.sum()) / np.sqrt(n)),
+        2 * min(spread, 1 - spread),
+    ]
+    return min(len(tests) * min(tests), 1.0)
+
+
+def judge(places: pd.DataFrame) -> pd.DataFrame:
+    """A row a case. Its p-value is its worst quantity's, with Bonferroni's correction."""
+    rows = []
+    for (model, data), case in places.groupby(CASE, sort=False):
+        table = case.pivot(index="replicate", columns="quantity", values="place")
+        p, covered = table.apply(lambda x: p_value(x.to_numpy())), (abs(table - 0.5) < 0.475).mean()
+        rows.append(
+            {
+                "model": model,
+                "data": data,
+                "replicates": len(table),
+                "unconverged": case.loc[~case["converged"], "replicate"].nunique(),
+                "least_coverage": covered.min(),
+                "most_coverage": covered.max(),
+                "worst": p.idxmin(),
+                "p": min(len(p) * p.min(), 1.0),
+                "calibrated": len(p) * p.min() >= FALSE_ALARM,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def write(places: pd.DataFrame, verdicts: pd.DataFrame, folder: Path) -> None:
+    from ranklib.reports._calibration_plot import plot
+
+    write_csv(places, folder / "replicates.csv", index=False)
+    write_csv(verdicts, folder / "calibration.csv", index=False)
+    with replacing(folder / "calibration.png") as scratch:
+        plot(places).savefig(scratch, format="png", dpi=110)

@@ -1,0 +1,33 @@
+"""A small fit of each model against a known answer. It also fills numba's cache."""
+
+import importlib.util
+import platform
+import time
+import warnings
+
+import ranklib as rl
+from ranklib._core.models import MODELS, part
+
+
+def check_install() -> bool:
+    print(f"ranklib {rl.__version__} on Python {platform.python_version()}, {platform.system()}")
+    print("The first run compiles each model, which takes about a minute in all.", flush=True)
+    passed = True
+    for model in MODELS:
+        began = time.perf_counter()
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                verdict = (
+                    "ok" if part(model, "_known_truth").self_check() else "FAILED: a wrong answer"
+                )
+        except Exception as error:  # report every model, whatever became of the others
+            verdict = f"FAILED: {type(error).__name__}: {error}"
+        passed &= verdict == "ok"
+        print(f"  {model:13} {verdict} ({time.perf_counter() - began:.0f} s)", flush=True)
+    for package in ("jupyterlab", "choix"):
+        found = importlib.util.find_spec(package) is not None
+        verdict = "ok" if found else "not installed; the chapters need the extra [lab]"
+        print(f"  {package:13} {verdict}")
+    for name in (name for name in rl.datasets.names() if not rl.datasets.is_available(name)):
+        print(f"  {name:13} not fetched; to get it, run: ranklib fetch {name}")
+    return passed

@@ -1,0 +1,83 @@
+"""Linear algebra for small matrices, in compiled code.
+
+At these sizes plain loops beat LAPACK, compile faster, and round alike on every processor.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from ranklib._core.jit import inline, kernel, leaf
+
+
+@kernel
+def cholesky(matrix: np.ndarray) -> np.ndarray:
+    """Overwrite the lower triangle with its Cholesky factor, and return the matrix.
+
+    Unless the matrix is positive definite, the factor's last entry is not positive, or is NaN.
+    """
+    for i in range(len(matrix)):
+        for j in range(i + 1):
+            rest = matrix[i, j]
+            for k in range(j):
+                rest -= matrix[i, k] * matrix[j, k]
+            matrix[i, j] = math.sqrt(rest) if i == j else rest / matrix[j, j]
+    return matrix
+
+
+@inline
+def forward(root: np.ndarray, vector: np.ndarray) -> None:
+    """Overwrite v with L⁻¹v."""
+    for i in range(len(vector)):
+        rest = vector[i]
+        for k in range(i):
+            rest -= root[i, k] * vector[k]
+        vector[i] = rest / root[i, i]
+
+
+@inline
+def backward(root: np.ndarray, vector: np.ndarray) -> None:
+    """Overwrite v with L⁻ᵀv."""
+    for i in range(len(vector) - 1, -1, -1):
+        vector[i] /= root[i, i]
+        for k in range(i):
+            vector[k] -= root[i, k] * vector[i]
+
+
+@inline
+def solve(root: np.ndarray, vector: np.ndarray) -> None:
+    """Overwrite v with (LLᵀ)⁻¹v."""
+    forward(root, vector)
+    backward(root, vector)
+
+
+@leaf
+def draw_normal(rng: Generator, root: np.ndarray, vector: np.ndarray) -> None:
+    """Overwrite b with a draw from N(P⁻¹b, P⁻¹), where ``root`` is the Cholesky factor of P."""
+    forward(root, vector)
+    for i in range(len(vector)):
+        vector[i] += rng.standard_normal()
+    backward(root, vector)
+
+
+@kernel
+def cross(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """leftᵀ right."""
+    out = np.empty((left.shape[1], right.shape[1]))
+    for a in range(left.shape[1]):
+        for b in range(right.shape[1]):
+            total = 0.0
+            for i in range(len(left)):
+                total += left[i, a] * right[i, b]
+            out[a, b] = total
+    return out
+
+
+@kernel
+def ridged_root(matrix: np.ndarray, ridge: float) -> np.ndarray:
+    """The Cholesky factor of a copy of the matrix with ``ridge`` added to its diagonal."""
+    out = matrix.copy()
+    for i in range(len(out)):
+        out[i, i] += ridge
+    return cholesky(out)

@@ -1,0 +1,16 @@
+"""Fill numba's cache, a model a core, so that parallel tests do not each compile the same kernels."""
+
+import warnings
+from multiprocessing import Pool
+
+from ranklib._core.models import MODELS, part
+
+
+def _compile(model: str) -> None:
+    with warnings.catch_warnings(action="ignore"):
+        part(model, "_known_truth").self_check()
+
+
+if __name__ == "__main__":
+    with Pool() as pool:
+        pool.map(_compile, MODELS, chunksize=1)
