@@ -1,25 +1,23 @@
 """A file's cells as text, with each row's line number. Nothing here knows what they mean."""
 
 import csv
-import datetime
 import io
 import itertools
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ranklib._core.errors import DataError, listing, unknown
+from ranklib._core.errors import DataError, listing
 from ranklib.io import _limits
-from ranklib.io._text import decode, delimiter_of
-from ranklib.io._words import key, tidy
-
-Row = tuple[int, Sequence[str]]
+from ranklib.io._binary import Row, stats_package, stats_rows, workbook_rows
+from ranklib.io._encoding import decode
+from ranklib.io._options import Doubt, NotFound, Options
+from ranklib.io._words import key, number, tidy
 
 
 class Column(NamedTuple):
@@ -35,6 +33,14 @@ class Column(NamedTuple):
     def map(self, function: Callable[[str], Any], dtype: Any = float) -> np.ndarray:
         return np.array([function(text) for text in self.texts], dtype)[self.codes]
 
+    def without(self, marks: set[str]) -> "Column":
+        """With these keys, and the numbers that they spell, left blank."""
+        values = {number(mark) for mark in marks} - {None}
+        gone = [bool(marks) and (key(t) in marks or number(t) in values) for t in self.texts]
+        return self._replace(
+            texts=["" if go else t for t, go in zip(self.texts, gone, strict=True)]
+        )
+
     def at(self, row: int) -> str:
         return self.texts[self.codes[row]]
 
@@ -44,6 +50,7 @@ class Grid(NamedTuple):
     lines: np.ndarray
     widths: np.ndarray  # how many cells each row had, empty ones included
     notes: list[str]
+    titles: list[str]  # the columns' longer names, if the format keeps those apart
 
     def row(self, i: int) -> list[str]:
         return [column.at(i) for column in self.columns]
@@ -58,10 +65,42 @@ def read_bytes(path: Path) -> bytes:
     return path.read_bytes()
 
 
+def _regularity(sample: str, delimiter: str) -> float:
+    """How evenly this delimiter cuts the lines."""
+    try:
+        lines = io.StringIO(sample, newline=None)
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        filled = [row for row in rows if "".join(row).strip()]
+    except csv.Error:
+        return 0
+    widths = Counter(len(row) for row in filled if len(row) > 1)
+    if not widths or 2 * widths.total() < len(filled):
+        return 0
+    usual = max(widths.values())
+    stray = sum(any(cell.count('"') % 2 for cell in row) for row in filled)
+    return (usual + widths.total() - stray / 2) / len(filled)
+
+
+def _delimiter_of(text: str) -> str | None:
+    """None for a file of one column."""
+    sample = (text[:100_000].rpartition("\n")[0] if len(text) > 100_000 else "") or text[:100_000]
+    scores = {delimiter: _regularity(sample, delimiter) for delimiter in "\t;,|"}
+    # Spaces also part the words of a name, so they count only between quotations or numbers.
+    if len(re.findall(r'(?m)(" +"|[\d"] +[\dN]\w*).*$', sample)) > sample.count("\n") / 2:
+        scores[" "] = _regularity(re.sub(r"(?m)^.*[>→].*$", "-", sample), " ") - 0.5
+    top = max(scores.values())
+    best = [delimiter for delimiter, score in scores.items() if score == top > 0]
+    if len(best) > 1 and best[0] != "\t":
+        raise Doubt(
+            f"Cells could be separated by {listing(best)}.", *({"delimiter": d} for d in best)
+        )
+    return best[0] if best else None
+
+
 def _text_rows(text: str, delimiter: str | None, notes: list[str]) -> Iterator[Row]:
     stated = re.match(r'"?sep=(.)"?[^\S\r\n]*[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text
-    delimiter = delimiter or (stated[1] if stated else delimiter_of(text))
+    delimiter = delimiter or (stated[1] if stated else _delimiter_of(text))
     if delimiter is not None and len(delimiter) != 1:
         raise DataError(f"delimiter must be one character, not {delimiter!r}.")
     notes.append(
@@ -83,62 +122,12 @@ def _text_rows(text: str, delimiter: str | None, notes: list[str]) -> Iterator[R
         raise DataError(unclosed.format(line)) from None
 
 
-def _as_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    elif isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        value = value.date()
-    return "" if value is None else str(value)
+def _tidy_lines(text: str) -> str:
+    """Line breaks stay, since they may part the items of an ordering."""
+    return "\n".join(filter(None, map(tidy, text.splitlines())))
 
 
-def _sheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> Iterator[Row]:
-    import openpyxl
-
-    try:
-        unpacked = sum(
-            member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()
-        )
-        # Real workbooks shrink about tenfold.
-        _limits.within(
-            unpacked,
-            min(_limits.BYTES, 20_000_000 + 100 * len(content)),
-            "bytes in the unpacked workbook",
-        )
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            chosen = _chosen_sheet(book, sheet)
-            notes.append(f"Read the sheet {chosen.title!r}.")
-            for line, values in enumerate(chosen.values, 1):
-                _limits.within(line, 2**20, "rows in the sheet")
-                yield line, [_as_text(value) for value in values]
-    except DataError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of zip and XML through as they come
-        raise DataError(f"This is not a readable xlsx workbook ({error}).") from None
-
-
-def _chosen_sheet(book: Any, wanted: str | None) -> Any:
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
-    for sheet in sheets.values():
-        sheet.reset_dimensions()  # a stated size can be wrong, or absurd
-    if wanted is not None:
-        if named := [title for title in sheets if key(title) == key(str(wanted))]:
-            return sheets[named[0]]
-        raise DataError(unknown("sheet", wanted, sheets))
-
-    def full_rows(sheet: Any) -> int:
-        rows = itertools.islice(sheet.values, 100)
-        return sum(sum(value is not None for value in row) > 1 for row in rows)
-
-    tables = [
-        t for t, sheet in sheets.items() if sheet.sheet_state == "visible" and full_rows(sheet) > 1
-    ]
-    if len(tables) > 1:
-        raise DataError(f"Several sheets hold tables: {listing(tables)}. Choose one with sheet=.")
-    return sheets[tables[0]] if tables else book.active
-
-
-def _gather(rows: Iterable[Row], notes: list[str]) -> Grid:
+def _gather(rows: Iterable[Row], notes: list[str], titles: list[str]) -> Grid:
     """Encode rows a block at a time, so that memory grows with the distinct texts."""
     seen: list[dict[str, int]] = []
     blocks: list[list[np.ndarray]] = []
@@ -160,21 +149,30 @@ def _gather(rows: Iterable[Row], notes: list[str]) -> Grid:
             parts.append(np.array([codes.setdefault(cell, len(codes)) for cell in cells], np.int32))  # type: ignore[union-attr]
         done += len(block)
     if not done:
-        raise DataError("The file is empty.")
+        raise NotFound("The file is empty.")
     tidied = [
-        Column(np.concatenate(parts), [tidy(text) for text in texts])
+        Column(np.concatenate(parts), [_tidy_lines(text) for text in texts])
         for parts, texts in zip(blocks, seen, strict=True)
     ]
-    return Grid(tidied, np.concatenate(lines), np.concatenate(widths), notes)
+    return Grid(tidied, np.concatenate(lines), np.concatenate(widths), notes, titles)
 
 
-def read_grid(
-    content: bytes, encoding: str | None, delimiter: str | None, sheet: str | None
-) -> Grid:
+def read_grid(content: bytes, options: Options) -> Grid:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise DataError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    notes: list[str] = []
+    notes, titles = list[str](), list[str]()
     if content.startswith(b"PK\x03\x04"):
-        return _gather(_sheet_rows(content, sheet, notes), notes)
-    text, notes = decode(content, encoding)
-    return _gather(_text_rows(text, delimiter, notes), notes)
+        rows, idle = workbook_rows(content, options.sheet, notes), ["encoding", "delimiter"]
+    elif package := stats_package(content):
+        rows, idle = stats_rows(content, package, titles), ["encoding", "delimiter", "sheet"]
+    else:
+        text, notes = decode(content, options.encoding)
+        rows, idle = _text_rows(text, options.delimiter, notes), ["sheet"]
+    notes += [f"{name}= does not apply to this format." for name in idle if vars(options)[name]]
+    return _gather(rows, notes, titles)
+
+
+def transposed(grid: Grid, top: int) -> Grid:
+    rows = zip(*(grid.row(i) for i in range(top, len(grid.lines))), strict=True)
+    notes = [*grid.notes, "Transposed, so rows and lines here are the file's columns."]
+    return _gather(enumerate(map(list, rows), 1), notes, [])

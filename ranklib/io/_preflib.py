@@ -9,7 +9,9 @@ from ranklib._core.columns import item_names, refuse_rows
 from ranklib._core.errors import DataError, count, listing
 from ranklib._core.midranks import mid_ranks
 from ranklib.io import _limits
-from ranklib.io._words import tidy
+from ranklib.io._encoding import decode
+from ranklib.io._options import Options
+from ranklib.io._words import numbered_apart, tidy
 from ranklib.rankings import Rankings
 
 KINDS = ("soc", "soi", "toc", "toi")
@@ -37,9 +39,14 @@ def _places(order: str, position: dict[int, int], kind: str) -> list[float] | st
     )
 
 
-def read_preflib(
-    text: str, suffix: str, unranked: str | None, drop: bool, notes: list[str]
-) -> Rankings:
+def read_preflib(content: bytes, suffix: str, options: Options) -> tuple[Rankings, pd.Index]:
+    idle = ["layout", "question", "columns", "covariates", "missing", "transpose", "footer"]
+    idle = [name for name in idle if vars(options)[name]] + ["best"] * (options.best == "high")
+    if idle or options.counts not in (None, True):
+        raise DataError(
+            f"A PrefLib file says how it is to be read: leave out {(idle or ['counts'])[0]}=."
+        )
+    (text, notes), drop = decode(content, options.encoding), options.invalid == "drop"
     numbered = [(n, tidy(line)) for n, line in enumerate(re.split(r"\r\n|\r|\n", text), 1)]
     pairs = [line[1:].partition(":") for _, line in numbered if line.startswith("#")]
     header = {name.strip().upper(): value.strip() for name, _, value in pairs}
@@ -88,11 +95,7 @@ def read_preflib(
             f"Dropped {count(len(faults), 'invalid row')}, on these lines: {listing(lines[bad], 5)}."
         )
     covariates = pd.DataFrame(index=range(int((~bad).sum())))
+    items = item_names(numbered_apart(list(names.values()), notes))
     return Rankings(
-        item_names(names.values()),
-        mid_ranks(scores[~bad]),
-        counts[~bad],
-        covariates,
-        unranked,
-        tuple(notes),
-    )
+        items, mid_ranks(scores[~bad]), counts[~bad], covariates, options.unranked, tuple(notes)
+    ), lines[~bad]

@@ -24,12 +24,36 @@ SKIPPED = {
 SKIPPED |= {"undervote", "overvote", "skipped", "not ranked", "unranked", "no answer", "(blank)"}
 NULLS = {"na", "n/a", "n.a.", "nan", "null", "none", "nil", "<na>"}
 
-_WORDS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
-_WORDS += ["tenth", "eleventh", "twelfth", "thirteenth", "fourteenth", "fifteenth", "sixteenth"]
-_WORDS += ["seventeenth", "eighteenth", "nineteenth", "twentieth"]
-_NOUN = r"(?:rank(?:ed|ing)?|choice|place|position|pref(?:erence)?|pick|priority|no\.?|#)"
-_ORDINAL = re.compile(rf"(?<![a-z\d])(?:(\d+) ?(?:st|nd|rd|th|º|°)|({'|'.join(_WORDS)}))(?![a-z])")
-_RANK = re.compile(rf"(?:{_NOUN} ?)?(\d+)(?:[.)]| {_NOUN})?(?: ?(?:[-–:=] ?[^\d\s].*|\(.*\)))?")
+# Words for a place in a ranking, and for the places from the first on, in several languages.
+PLACE = (
+    r"(?:rank(?:ed|ing|s)?|choices?|place|pos(?:ition|izione|ición|ição|itie)?|pref\w*|pick|priori\w+"
+    r"|favou?rite|top|vote|rang\w*|wahl|wunsch|platz|präferenz|choix|vœu|classement|class?ifica\w*"
+    r"|opci[oó]n|opção|lugar|puesto|scelta|posto|keuze|plaats|valg?|plass|plats|placering|sija"
+    r"|wybór|miejsce|pozycja|pořadí|sıra|tercih|ранг|место|выбор|第|排名|順位|순위|位)"
+)
+_ORDINALS = [
+    "first|erst(?:e[rs]?)?|premi[eè]re?|primer[oa]?|prim(?:eir)?[oa]|eerste",
+    "second[eoa]?|zweit(?:e[rs]?)?|deuxième|segund[oa]|tweede",
+    "third|dritt(?:e[rs]?)?|troisième|tercer[oa]?|terceir[oa]|terz[oa]|derde",
+    "fourth|vierte[rs]?|quatrième|[cq]uart[oa]|vierde",
+    "fifth|fünfte[rs]?|cinquième|quint[oa]|vijfde",
+    *["sixth", "seventh", "eighth", "ninth", "tenth", "eleventh", "twelfth", "thirteenth"],
+    *[
+        "fourteenth",
+        "fifteenth",
+        "sixteenth",
+        "seventeenth",
+        "eighteenth",
+        "nineteenth",
+        "twentieth",
+    ],
+]
+_ORDINAL = re.compile(rf"\b(?:{'|'.join(f'({words})' for words in _ORDINALS)})(?=\b|{PLACE})")
+_SUFFIX = r" ?(?:st|nd|rd|th|er|re|ère|ème|e|º|ª|°)(?![^\W\d_])"
+_RANK = re.compile(
+    rf"(?:(?:{PLACE}|no\.?|#) ?)?(\d+)[.)^]?(?: ?(?:{PLACE}|best|most\b\D*))?"
+    r"(?: ?(?:[-–:=] ?[^\d\s].*|\(.*\)))?"
+)
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
@@ -58,23 +82,35 @@ def number(text: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def ordinal(text: str) -> int | None:
-    """The place that '2nd' or 'Second choice' names."""
-    found = _ORDINAL.search(key(text).replace("_", " "))
-    return None if found is None else int(found[1]) if found[1] else _WORDS.index(found[2]) + 1
+def with_digits(text: str) -> str:
+    """A name's key, with 'second' and '2nd' both written '2^'."""
+    text = re.sub(rf"(?<=\d){_SUFFIX}", "^", key(text).replace("_", " "))
+    return _ORDINAL.sub(lambda found: f"{found.lastindex}^", text)
 
 
 def rank(text: str) -> float | None:
     """A number, '2nd', 'Second choice', 'Rank 2' or '1 (best)'. NaN if empty; None if unreadable."""
-    text = key(text)
-    if text in NULLS or is_skipped(text):
+    if key(text) in NULLS or is_skipped(text):
         return math.nan
     if (value := number(text)) is not None:
         return value
-    if found := _RANK.fullmatch(text):
-        return float(found[1])
-    return ordinal(text) if _ORDINAL.match(text) and len(text) < 40 else None
+    found = _RANK.fullmatch(with_digits(text))
+    return float(found[1]) if found else None
 
 
-def without_ordinal(text: str) -> str:
-    return _ORDINAL.sub("", key(text).replace("_", " "))
+def is_code(value: float) -> bool:
+    """Whether surveys use this number for no answer."""
+    return value <= 0 or value in (9, 66, 77, 88, 97, 98, 99, 888, 998, 999, 9999)
+
+
+def numbered_apart(names: list[str], notes: list[str]) -> list[str]:
+    """With (2), (3), ... after a name that comes again."""
+    found: dict[str, None] = {}
+    for name in names:
+        new, copy = name, 1
+        while new in found:
+            new = f"{name} ({(copy := copy + 1)})"
+        if copy > 1:
+            notes.append(f"The name {name!r} comes again, and is then called {new!r}.")
+        found[new] = None
+    return list(found)

@@ -158,20 +158,32 @@ def _free_mean(
 
 
 @kernel
-def _grown(prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray, by: float) -> float:
-    """The log posterior, with vectors integrated out, once utilities and points grow by exp(by)."""
-    (items, dims), scale = points.shape, math.exp(by)
-    new = points.copy()
-    for i in range(new.size):
-        new.flat[i] *= scale
-    total = log_prior(prior, new, mean) + by * (items - 1) * (few.judges + dims)  # the Jacobian
+def _moved(
+    prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray, grow: float, stretch: float
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """The log posterior with vectors integrated out, and the parameters, after two rescalings.
+
+    Utilities and points grow by exp(grow). The points stretch by exp(stretch) along the mean
+    vector, which shrinks to keep the expected utilities. Both Jacobians are included.
+    """
+    items, dims = points.shape
+    scale, factor, length = math.exp(grow), math.exp(stretch), 0.0
+    new, new_mean, expected = points.copy(), mean.copy(), np.zeros(items)
+    for t in range(dims):
+        length += mean[t] ** 2
+        new_mean[t] /= factor
+    for i in range(items):
+        for t in range(dims):
+            expected[i] += points[i, t] * mean[t]
+        for t in range(dims):
+            new[i, t] = scale * (points[i, t] + (factor - 1) * expected[i] * mean[t] / length)
+    total = log_prior(prior, new, new_mean)
+    total += grow * (items - 1) * (few.judges + dims) + stretch * (items - 1 - dims)
     root, along = ridged_root(cross(new, new), 1.0), np.empty(dims)
     for j in range(few.rank):
         along[:] = 0
         for i in range(items):
-            residual = scale * few.z[j, i]
-            for t in range(dims):
-                residual -= few.ones[j] * new[i, t] * mean[t]
+            residual = scale * (few.z[j, i] - few.ones[j] * expected[i])
             total -= residual**2 / 2
             for t in range(dims):
                 along[t] += new[i, t] * residual
@@ -180,7 +192,18 @@ def _grown(prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray, by
             total += along[t] ** 2 / 2
     for t in range(dims):
         total -= few.judges * math.log(root[t, t])
-    return total
+    return total, new, new_mean
+
+
+@kernel
+def _stretch(
+    rng: Generator, prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray
+) -> None:
+    """Trade agreement among the judges against the spread of the points."""
+    step = rng.standard_normal() * (2 / math.sqrt(few.judges)) ** rng.random()
+    after, new, new_mean = _moved(prior, few, points, mean, 0.0, step)
+    if accept(rng, after - _moved(prior, few, points, mean, 0.0, 0.0)[0]):
+        assign(points, mean, new, new_mean)
 
 
 @kernel
@@ -194,9 +217,9 @@ def _grow(
     items, dims = points.shape
     h, overshoot, here, there, ratio = 1 / math.sqrt(few.judges * items), 0.9, 0.0, 0.0, 0.0
     for sign in (-1, 1):  # the proposal from here to there, then the one back
-        below = _grown(prior, few, points, mean, here - h)
-        above = _grown(prior, few, points, mean, here + h)
-        height = _grown(prior, few, points, mean, here)
+        below = _moved(prior, few, points, mean, here - h, 0.0)[0]
+        above = _moved(prior, few, points, mean, here + h, 0.0)[0]
+        height = _moved(prior, few, points, mean, here, 0.0)[0]
         curvature = max((2 * height - below - above) / h**2, few.judges * (items - 1.0 - dims))
         centre = here + (1 + overshoot) * (above - below) / (2 * h * curvature)
         sd = math.sqrt((1 - overshoot**2) / curvature)
@@ -231,10 +254,12 @@ def sweeps(
             x = _vectors(rng, few, points, mean)
             draw_points(rng, prior, cross(x, x), cross(few.z, x), points)
             draw_mean_vector(rng, prior, few.judges, few.ones, x, mean)
-        x = _vectors(rng, few, points, mean)
-        _free_points(rng, prior, few, x, points, mean)
-        _reshape(rng, prior, few, x, points, mean)
-        _free_mean(rng, prior, few, points, mean)
+        for _ in range(1 + (few.judges > 200)):  # with many judges, a second round costs little
+            x = _vectors(rng, few, points, mean)
+            _free_points(rng, prior, few, x, points, mean)
+            _reshape(rng, prior, few, x, points, mean)
+            _free_mean(rng, prior, few, points, mean)
+            _stretch(rng, prior, few, points, mean)
         scale = _grow(rng, prior, few, points, mean)
         for i in range(z.size):
             z.flat[i] *= scale

@@ -1,0 +1,115 @@
+"""The rows of an xlsx workbook, and of an SPSS or Stata file, as text."""
+
+import datetime
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from ranklib._core.errors import DataError, listing, unknown
+from ranklib.io import _limits, _words
+from ranklib.io._options import Doubt
+
+Row = tuple[int, list[str]]
+UNCOMPUTED = "(a formula with no stored value)"
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float):
+        text = str(int(value) if value.is_integer() else value)
+        # A fourth decimal keeps a true number from being taken for thousands.
+        return text + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text))
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    # A workbook writes a control character as _x000D_.
+    return re.sub(
+        "_x00([01][0-9A-F])_", lambda c: chr(int(c[1], 16)), "" if value is None else str(value)
+    )
+
+
+def _chosen_sheet(book: Any, wanted: str | None) -> str:
+    titles = [sheet.title for sheet in book.worksheets]
+    if wanted is not None:
+        if named := [title for title in titles if _words.key(title) == _words.key(str(wanted))]:
+            return named[0]
+        raise DataError(unknown("sheet", wanted, titles))
+    visible = [title for title in titles if book[title].sheet_state == "visible"]
+    filled = [t for t in visible if sum(map(any, itertools.islice(book[t].values, 100))) > 1]
+    if len(filled) > 1:
+        choices = [{"sheet": title} for title in filled]
+        raise Doubt(f"Several sheets hold tables: {listing(filled)}.", *choices)
+    return (filled or titles)[0]
+
+
+def workbook_rows(content: bytes, sheet: str | None, notes: list[str]) -> Iterator[Row]:
+    import openpyxl
+
+    def opened(values: bool) -> Any:
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+        for page in book.worksheets:
+            page.reset_dimensions()  # a stated size can be wrong, or absurd
+        return book
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        most = min(_limits.BYTES, 20_000_000 + 100 * len(content))  # real ones shrink about tenfold
+        unpacked = sum(member.file_size for member in archive.infolist())
+        _limits.within(unpacked, most, "bytes in the unpacked workbook")
+        has_formulas = any(b"</f>" in archive.read(name) for name in archive.namelist())
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            book = opened(values=True)
+            title = _chosen_sheet(book, sheet)
+            notes.append(f"Read the sheet {title!r}.")
+            sources = opened(values=False)[title].rows if has_formulas else iter(())
+            for line, cells in enumerate(book[title].rows, 1):
+                _limits.within(line, 2**20, "rows in the sheet")
+                texts = [_as_text(cell.value) for cell in cells]
+                for i, source in enumerate(next(sources, ())):
+                    if source.data_type == "f" and not texts[i] and cells[i].data_type == "n":
+                        texts[i] = UNCOMPUTED
+                yield line, texts
+    except DataError:
+        raise
+    except Exception as error:  # openpyxl lets the errors of zip and XML through as they come
+        raise DataError(f"This is not a readable xlsx workbook ({error}).") from None
+
+
+def stats_package(content: bytes) -> str | None:
+    if re.match(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00", content):
+        return "Stata"
+    return "SPSS" if content.startswith((b"$FL2", b"$FL3")) else None
+
+
+def _labelled(values: Any, labels: dict[Any, str]) -> list[str]:
+    """Labels in place of codes. Ranks keep their numbers, and so does a partly labelled scale."""
+    seen = set(values.dropna())
+    ends = [re.search(r"(?i)^(most|least|best|worst|highest|lowest)\b", v) for v in labels.values()]
+    names = {}
+    for value in seen:
+        text, label = _as_text(value), labels.get(value, "")
+        if label and (_words.is_skipped(label) or seen <= set(labels) and not any(ends)):
+            text = label
+        names[value] = f"{text} ({label})" if label and any(ends) and text != label else text
+    return [names.get(value, "") for value in values]
+
+
+def stats_rows(content: bytes, package: str, titles: list[str]) -> Iterator[Row]:
+    """The variables' names, then the cases. The variables' labels are added to ``titles``."""
+    try:
+        import pyreadstat
+    except ImportError:
+        raise DataError(
+            f"This is a {package} file. To read it, run: pip install pyreadstat. Or save it as CSV."
+        ) from None
+    reader = pyreadstat.read_dta if package == "Stata" else pyreadstat.read_sav
+    try:
+        frame, about = reader(io.BytesIO(content))
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
+        raise DataError(f"This is not a readable {package} file ({error}).") from None
+    titles += [label or "" for label in about.column_labels]
+    columns = [_labelled(frame[name], about.variable_value_labels.get(name, {})) for name in frame]
+    yield 1, list(frame.columns)
+    yield from enumerate(map(list, zip(*columns, strict=True)), 2)

@@ -1,0 +1,104 @@
+"""Several items in one cell."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ranklib._core.errors import DataError
+from ranklib._core.orderings import tiers_of
+from ranklib.io import _words
+
+_ARROWS = ["->", "=>", "→", ">"]
+_SEPARATORS = ["\n", ";", "|", *_ARROWS, ",", "，", "、", "/", " - ", " "]
+_PLACED = [r"(?P<place>\d+) ?[.):=-] ?(?P<name>\D.*)", r"(?P<name>.+?) ?[(:=] ?(?P<place>\d+)\)?"]
+Answer = Sequence[tuple[str, float]]  # each item, and its place
+
+
+def separator_of(texts: list[str]) -> str | None:
+    shares = {s: sum(s in text for text in texts) / max(len(texts), 1) for s in _SEPARATORS}
+    # Names may hold spaces, commas or '>', so a rarer sign wins if it is at all common.
+    most = max(share for s, share in shares.items() if s != " ")
+    return next((s for s in _SEPARATORS if shares[s] > 0.1 and shares[s] >= 0.6 * most), None)
+
+
+def _split(text: str, separator: str, items: Sequence[Any] | None) -> Answer:
+    listed = re.fullmatch(r"(?s)\[(.*)\]|c?\((.*,.*)\)|\{(.*)\}", text)  # as programs print lists
+    text = listed[listed.lastindex or 0] if listed and separator == "," else text
+    if separator in _ARROWS:
+        tiers = tiers_of(re.sub(f"-*{separator}+", ">", text))
+        return [(name.strip("{} "), place) for place, tier in enumerate(tiers) for name in tier]
+    whole = sorted((re.escape(str(i)) for i in items or () if separator in str(i)), key=len)[::-1]
+    sign = re.escape(separator)
+    part = "|".join([*whole, '"[^"]*"', "'[^']*'", f"(?:(?!{sign}).)+"])
+    parts = re.findall(rf"(?is)[^\S\n]*({part})[^\S\n]*?(?:{sign}|\Z)", text)
+    names = [p.strip() for p in parts]
+    quoted = listed or all(re.fullmatch(r"(['\"]).*\1", name) for name in names)
+    return [
+        (name.strip("'\"") if quoted else name, place) for place, name in enumerate(names) if name
+    ]
+
+
+def answers(texts: list[str], separator: str, items: Sequence[Any] | None) -> list[Answer]:
+    found = [_split(text, separator, items) for text in texts]
+    real = {name for answer in found for name, _ in answer if not _words.is_skipped(name)}
+    for pattern in _PLACED:  # '1. Tea', or 'Tea (1)', if an item's number varies
+        parsed = {name: match for name in real if (match := re.fullmatch(pattern, name))}
+        if len(parsed) == len(real) > len({match["name"] for match in parsed.values()}):
+            pairs = {n: (m["name"].strip("'\""), float(m["place"])) for n, m in parsed.items()}
+            return [[pairs[name] for name, _ in answer if name in pairs] for answer in found]
+    return found
+
+
+def refuse_cut_names(found: list[Answer], separator: str) -> None:
+    """Two parts that always go together, wherever they stand, are one name that was cut."""
+    lists = [[name for name, _ in answer] for answer in found[:2000]]
+    for a, b in {pair for names in lists[:50] for pair in itertools.pairwise(names)}:
+        holders = [names for names in lists if a in names]
+        always = all(names[names.index(a) + 1 :][:1] == [b] for names in holders)
+        if always and len(holders) > 4 and len({names.index(a) for names in holders}) > 1:
+            raise DataError(
+                f"{a!r} is always followed by {b!r}, so {separator!r} may be part of a name. "
+                "List the items with items=."
+            )
+
+
+def grade(texts: list[str], title: str, items: Sequence[Any] | None) -> int | None:
+    """As for a `Question`, or None for free text. Tick boxes keep one order throughout."""
+    if (separator := separator_of(texts)) is None:
+        return None
+    lists = [
+        sorted(answer, key=lambda pair: pair[1]) for answer in answers(texts, separator, items)
+    ]
+    keys = [[_words.key(name) for name, _ in answer] for answer in lists]
+    names = {name for answer in keys for name in answer}
+    if max(map(len, keys)) < 2 or len(keys) > 2 and len(names) > 0.6 * sum(map(len, keys)):
+        return None
+    pairs = {pair for answer in keys for pair in itertools.combinations(answer[:20], 2)}
+    turned = sum(pair[::-1] in pairs for pair in pairs) / len(pairs)
+    if separator in _ARROWS:
+        return 2
+    if all(_words.number(name) is not None for name in names):  # codes, or ranks; or else dates
+        return 0 if turned and separator not in "/ " else None
+    if separator in "/ - ":  # ordinary words hold these too
+        repeats = sum(len(set(answer)) < len(answer) for answer in keys) > len(keys) / 5
+        return None if turned < 0.3 or repeats else 1 + bool(re.search(_words.PLACE, title.lower()))
+    ticks = re.search(r"(?i)\btick|(select|check|choose) (all|any)|that apply", title)
+    return 2 if turned and not ticks else None if separator == "," and not ticks else 0
+
+
+def shared_places(cells: np.ndarray, items: Sequence[Any] | None) -> dict[str, list[str]]:
+    """The cells of (row, place) that hold several items, each with those items."""
+    texts, found = set(cells.ravel()) - set(map(str, items or ())), {}
+    known = set(map(_words.key, [*texts, *map(str, items or ())]))
+    for text in sorted(texts):
+        for sign in ["|", "\n", ";", "=", ",", "/", "&", "+", " and "]:
+            parts = [part.strip() for part in text.split(sign) if part.strip()]
+            if len(parts) > 1 and (sign == "|" or known >= set(map(_words.key, parts))):
+                # 'Tea/Coffee' is an item of its own if raters also rank its parts.
+                rows = cells[(cells == text).any(axis=1)]
+                if sign == "|" or np.isin(rows, parts).any(axis=1).mean() < 0.5:
+                    found[text] = parts
+    return found
