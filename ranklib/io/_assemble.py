@@ -5,13 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from ranklib._core.columns import item_names, refuse_rows
+from ranklib._core.columns import item_names
 from ranklib._core.errors import DataError, count, listing
 from ranklib.io import _limits, _words
+from ranklib.io._binary import Labels
 from ranklib.io._detect import Finder
 from ranklib.io._layouts import LAYOUTS, Reading
-from ranklib.io._options import Doubt, NotFound, Options
-from ranklib.io._sheet import COUNT, Sheet
+from ranklib.io._options import Doubt, NotFound, Options, valid_raters
+from ranklib.io._sheet import COUNT, GROUPED, Sheet
 from ranklib.io._titles import Question
 from ranklib.rankings import Rankings
 
@@ -20,12 +21,8 @@ def _questions(sheet: Sheet, free: list[int], options: Options) -> list[Question
     """Every reading that the options allow."""
     finder = Finder(sheet, free, options)
     if options.transpose is None and options.layout != "long" and finder.looks_transposed():
-        raise Doubt(
-            "Each rater may have a column, and not a row.",
-            {"transpose": True},
-            {"transpose": False},
-            settles=False,
-        )
+        why = "Each rater may have a column, and not a row."
+        raise Doubt(why, {"transpose": True}, {"transpose": False}, settles=False)
     layout, found = options.layout, []
     if layout in (None, "marks"):
         found += finder.marks()
@@ -37,9 +34,24 @@ def _questions(sheet: Sheet, free: list[int], options: Options) -> list[Question
     if layout is None and not named and not any(q.grade for q in found):
         found += finder.long()
     taken = {i for question in found if question.grade for i in question.columns}
-    return found + [
-        q for q in finder.cells() if layout in (None, "cell") and q.columns[0] not in taken
-    ]
+    cells = finder.cells() if layout in (None, "cell") else []
+    return found + [question for question in cells if question.columns[0] not in taken]
+
+
+def _matching(sheet: Sheet, found: list[Question], question: str) -> list[Question]:
+    """The questions with this title or code; or else with this phrase; or else with its words."""
+    wanted, likeness = _words.key(question), []
+    words = re.findall(r"[^\W_]+", wanted.replace("choices", "", 1) if " " in wanted else wanted)
+    for q in found:
+        own = q.title, sheet.codes[q.columns[0]].split("_")[0], sheet.names[q.columns[0]]
+        text = _words.key(" ".join(own))
+        loosely = set() < set(words) <= set(re.findall(r"[^\W_]+", text))
+        loosely |= wanted == "choices" and q.layout == "positions"
+        likeness.append((wanted in map(_words.key, own), wanted in text, loosely))
+    if not any(best := max(likeness)):
+        titles = listing(q.title for q in found)
+        raise NotFound(f"No ranking question matches {question!r}. The questions are: {titles}.")
+    return [q for q, own in zip(found, likeness, strict=True) if own == best]
 
 
 def _choose(sheet: Sheet, found: list[Question], options: Options) -> Question:
@@ -50,33 +62,15 @@ def _choose(sheet: Sheet, found: list[Question], options: Options) -> Question:
             "columns= is [rater, item, rank]. If each rater has a column, pass transpose=True."
         )
     if options.question is not None:
-        wanted = _words.key(str(options.question))
-        names = [
-            (q.title, sheet.codes[q.columns[0]].split("_")[0], sheet.names[q.columns[0]])
-            for q in found
-        ]
-        exact = [q for q, own in zip(found, names, strict=True) if wanted in map(_words.key, own)]
-        near = [
-            q for q, own in zip(found, names, strict=True) if wanted in _words.key(" ".join(own))
-        ]
-        if not near:
-            raise NotFound(
-                f"No ranking question matches {options.question!r}. "
-                f"The questions are: {listing(q.title for q in found)}."
-            )
-        found = exact or near
-    found = [q for q in found if q.grade == max(other.grade for other in found)]
+        found = _matching(sheet, found, str(options.question))
+    grade = max(q.grade for q in found)
+    found = [q for q in found if q.grade == grade]
     titles = [q.title for q in found]
-    told = (
-        options.columns
-        or options.question
-        or options.layout
-        or options.recode
-        and found[0].layout == "ranks"
-    )
-    if len(found) > 1 or not (found[0].grade or told or found[0].layout in ("ranks", "unclear")):
+    told = options.columns or options.question or options.layout
+    # Numbers need no telling here: if they are not ranks, their reading will ask.
+    if len(found) > 1 or not (grade or told or found[0].layout in ("ranks", "unclear")):
         why = f"There are several ranking questions: {listing(titles)}."
-        if not found[0].grade:
+        if not grade:
             why = f"It is unclear whether {listing(titles)} holds rankings."
         choices = [
             {"question": q.title}
@@ -84,11 +78,9 @@ def _choose(sheet: Sheet, found: list[Question], options: Options) -> Question:
             else {"layout": q.layout, "columns": [sheet.names[i] for i in q.columns]}
             for q in found
         ]
-        raise Doubt(why, *choices, settles=found[0].grade > 0)
+        raise Doubt(why, *choices, settles=grade > 0)
     if found[0].layout == "unclear":
-        why = (
-            f"The numbers under {titles[0]!r} could be ranks, or item codes with a column a place."
-        )
+        why = f"The numbers under {titles[0]!r} could be ranks, or the codes of items in places."
         raise Doubt(why, {"layout": "ranks"}, {"layout": "positions"})
     return found[0]
 
@@ -98,25 +90,20 @@ def _counts(reading: Reading, i: int) -> np.ndarray:
 
     def value(text: str) -> float:
         # A count is whole, so 1,234 and 1.234 can only be thousands. But 1.000 may be one.
-        grouped = re.fullmatch(r"[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*", text)
+        grouped = GROUPED.fullmatch(text)
         if grouped and sheet.decimal is None and re.fullmatch(r"\d+[.,]000", text):
-            raise DataError(
-                f"The count {text} could be {text[:-4]} or {text[:-4]}000. "
-                'Pass decimal="." or decimal=",".'
-            )
+            why = f"The count {text} could be {text[:-4]} or {text[:-4]}000."
+            raise Doubt(why, {"decimal": "."}, {"decimal": ","})
         thousands = grouped and grouped[1] != (sheet.decimal or ".")
         number = _words.number(text.replace(grouped[1], "") if grouped and thousands else text)
         return number if number is not None and number >= 0 and number.is_integer() else np.nan
 
-    values = column.map(value)
-    reading.fault(
-        np.isnan(values),
-        lambda row: f", column {sheet.names[i]!r}: {column.at(row)!r} is not a count",
-        "If this column does not hold counts, pass counts=False. "
-        'If 1.234 means thousands, pass decimal=",".',
-    )
+    values, name = column.map(value), sheet.names[i]
+    cure = 'If these are no counts, pass counts=False. If 1.234 means thousands, pass decimal=",".'
+    bad = np.isnan(values)
+    reading.fault(bad, lambda row: f", column {name!r}: {column.at(row)!r} is not a count", cure)
     _limits.within(np.nansum(values), _limits.RATERS, "raters")
-    sheet.notes.append(f"Column {sheet.names[i]!r} says how many raters each row stands for.")
+    sheet.notes.append(f"Column {name!r} says how many raters each row stands for.")
     return np.nan_to_num(values).astype(np.int64)
 
 
@@ -126,44 +113,27 @@ def _count_column(sheet: Sheet, others: list[int], options: Options) -> list[int
     found = [i for i in others if COUNT.fullmatch(_words.key(sheet.names[i]))]
     if options.counts and not found:
         raise DataError("counts is True, but no column is called count. Name one with counts=.")
-    values = sheet.columns[found[0]].map(_words.number) if found else np.zeros(1)
-    if (
-        len(found) > 1
-        or len(values) > 2
-        and (np.diff(values) > 0).all()
-        and np.median(np.diff(values)) == 1
-    ):
-        choices = [{"counts": name} for name in (False, *(sheet.names[i] for i in found))]
-        raise Doubt(
-            f"{listing(sheet.names[i] for i in found)} may or may not hold counts.", *choices
-        )
+    if len(found) > 1 or found and _numbers_rows(sheet, found[0]):
+        names = [sheet.names[i] for i in found]
+        choices = [{"counts": name} for name in (False, *names)]
+        raise Doubt(f"{listing(names)} may or may not hold counts.", *choices)
     return found
 
 
-def _valid_rows(reading: Reading, drop: bool) -> np.ndarray:
-    """Which raters to keep. Unless told to drop them, the first faulty line is an error."""
-    faults = sorted((f for f in reading.faults if f[0].any()), key=lambda f: f[0].argmax())
-    who, keep = reading.who, np.ones(len(reading.ranks), bool)
-    for bad, cause, cure in faults:
-        cure += ' To leave such rows out, pass invalid="drop".'
-        refuse_rows(bad & (not drop), reading.sheet.lines, cause, cure)
-        keep[who[bad]] = False
-    if not keep.any():
-        raise DataError('Every row is invalid. Leave out invalid="drop" to see why.')
-    if faults:
-        lines = reading.sheet.lines[np.any([fault[0] for fault in faults], axis=0)]
-        reading.sheet.notes.append(
-            f"Dropped {count(int((~keep).sum()), 'invalid row')}, on these lines: {listing(lines, 5)}."
-        )
-    return keep
+def _numbers_rows(sheet: Sheet, i: int) -> bool:
+    """Whether a column counts up. One called N may also do so with gaps, or out of order."""
+    values = sheet.columns[i].map(_words.number)
+    if len(set(values)) < max(len(values), 3):
+        return False
+    rises, by_one = (np.diff(values) > 0).all(), np.median(np.diff(np.sort(values))) == 1
+    vague = _words.key(sheet.names[i]) == "n" and len(values) > 6
+    return bool(rises or by_one if vague else rises and by_one)
 
 
 def _covariates(reading: Reading, others: list[int], named: bool) -> pd.DataFrame:
     sheet, who = reading.sheet, reading.who
-    wanted = [
-        i for i in others if named or any(sheet.columns[i].texts) and not sheet.is_bookkeeping(i)
-    ]
-    table = sheet.frame(wanted, set())
+    useful = [i for i in others if any(sheet.columns[i].texts) and not sheet.is_bookkeeping(i)]
+    table = sheet.frame(others if named else useful, set())
     if len(reading.ranks) < len(who):  # a covariate is the same on all of a rater's rows
         varying = [name for name in table if table[name].groupby(who).nunique().max() > 1]
         if varying and named:
@@ -174,8 +144,15 @@ def _covariates(reading: Reading, others: list[int], named: bool) -> pd.DataFram
     return table.rename(columns=lambda n: f"{n} (covariate)" if n in reading.items else n)
 
 
+def _names_things(labels: Labels) -> bool:
+    """Whether value labels are names. Those from 'Most liked' to 'Least liked' only explain ranks."""
+    ends = r"(?i)(most|least|best|worst|highest|lowest|top|bottom)\b"
+    return bool(labels) and sum(bool(re.match(ends, label)) for _, label in labels) < 2
+
+
 def assemble(sheet: Sheet, options: Options) -> tuple[Rankings, pd.Index]:
     """The rankings, and the line on which each row of them starts."""
+    sheet.columns = [c.labelled() if _names_things(c.labels) else c for c in sheet.columns]
     named = [sheet.find(name) for name in options.covariates or []]
     spare = named + ([sheet.find(options.counts)] if isinstance(options.counts, str) else [])
     listed = {_words.key(str(item)) for item in options.items or ["\0"]}
@@ -191,18 +168,16 @@ def assemble(sheet: Sheet, options: Options) -> tuple[Rankings, pd.Index]:
 
     reading = Reading(sheet, chosen, options)
     first = np.flatnonzero(~pd.Series(reading.who).duplicated())
-    used = [
-        i for q in found if q is chosen or q.grade == 2 and q.layout != "long" for i in q.columns
-    ]
+    sure = [q for q in found if q is chosen or q.grade == 2 and q.layout != "long"]
+    used = [i for question in sure for i in question.columns]
     others = [i for i in range(len(sheet.names)) if i not in used + spare]
     tally = _count_column(sheet, others, options)
     weights = _counts(reading, tally[0])[first] if tally else np.ones(len(first), np.int64)
-    keep = _valid_rows(reading, options.invalid == "drop")
+    keep = valid_raters(reading.faults, sheet.lines, reading.who, options, sheet.notes)
     if silent := int(weights[keep & np.isnan(reading.ranks).all(axis=1)].sum()):
         sheet.notes.append(f"{count(silent, 'rater')} ranked nothing.")
     others = [i for i in others if i not in tally] if options.covariates is None else named
-    known = _covariates(reading, others, options.covariates is not None)[keep].reset_index(
-        drop=True
-    )
+    known = _covariates(reading, others, options.covariates is not None)
+    known = known[keep].reset_index(drop=True)
     parts = reading.ranks[keep], weights[keep], known, options.unranked, tuple(sheet.notes)
     return Rankings(item_names(reading.items), *parts), sheet.lines[first[keep]]

@@ -14,6 +14,7 @@ from ranklib.io import _limits, _words
 from ranklib.io._options import Doubt
 
 Row = tuple[int, list[str]]
+Labels = tuple[tuple[str, str], ...]  # a variable's labelled values in order, each with its label
 UNCOMPUTED = "(a formula with no stored value)"
 
 
@@ -24,10 +25,8 @@ def _as_text(value: Any) -> str:
         return text + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text))
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
-    # A workbook writes a control character as _x000D_.
-    return re.sub(
-        "_x00([01][0-9A-F])_", lambda c: chr(int(c[1], 16)), "" if value is None else str(value)
-    )
+    text = "" if value is None else str(value)  # a workbook writes a control character as _x000D_
+    return re.sub("_x00([01][0-9A-F])_", lambda code: chr(int(code[1], 16)), text)
 
 
 def _chosen_sheet(book: Any, wanted: str | None) -> str:
@@ -83,33 +82,28 @@ def stats_package(content: bytes) -> str | None:
     return "SPSS" if content.startswith((b"$FL2", b"$FL3")) else None
 
 
-def _labelled(values: Any, labels: dict[Any, str]) -> list[str]:
-    """Labels in place of codes. Ranks keep their numbers, and so does a partly labelled scale."""
-    seen = set(values.dropna())
-    ends = [re.search(r"(?i)^(most|least|best|worst|highest|lowest)\b", v) for v in labels.values()]
-    names = {}
-    for value in seen:
-        text, label = _as_text(value), labels.get(value, "")
-        if label and (_words.is_skipped(label) or seen <= set(labels) and not any(ends)):
-            text = label
-        names[value] = f"{text} ({label})" if label and any(ends) and text != label else text
-    return [names.get(value, "") for value in values]
-
-
-def stats_rows(content: bytes, package: str, titles: list[str]) -> Iterator[Row]:
-    """The variables' names, then the cases. The variables' labels are added to ``titles``."""
+def stats_rows(
+    content: bytes, package: str, encoding: str | None
+) -> tuple[Iterator[Row], list[str], list[Labels]]:
+    """The variables' names and then the cases; each variable's title; and its values' labels."""
     try:
         import pyreadstat
     except ImportError:
-        raise DataError(
-            f"This is a {package} file. To read it, run: pip install pyreadstat. Or save it as CSV."
-        ) from None
-    reader = pyreadstat.read_dta if package == "Stata" else pyreadstat.read_sav
+        cure = "To read it, run: pip install pyreadstat. Or save it as CSV."
+        raise DataError(f"This is a {package} file. {cure}") from None
+    reader: Any = pyreadstat.read_dta if package == "Stata" else pyreadstat.read_sav
     try:
-        frame, about = reader(io.BytesIO(content))
+        frame, about = reader(io.BytesIO(content), encoding=encoding, user_missing=True)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
         raise DataError(f"This is not a readable {package} file ({error}).") from None
-    titles += [label or "" for label in about.column_labels]
-    columns = [_labelled(frame[name], about.variable_value_labels.get(name, {})) for name in frame]
-    yield 1, list(frame.columns)
-    yield from enumerate(map(list, zip(*columns, strict=True)), 2)
+    columns, labels = [], []
+    for name in frame:
+        # What SPSS declares missing, and Stata's .a to .z, are empty cells and no levels.
+        known, gaps = about.variable_value_labels.get(name, {}), about.missing_ranges.get(name, [])
+        worded = about.readstat_variable_types[name] == "string"
+        values = [v for v in {*frame[name].dropna(), *known} if isinstance(v, str) == worded]
+        texts = {v: _as_text(v) for v in values if not any(g["lo"] <= v <= g["hi"] for g in gaps)}
+        columns.append([name, *(texts.get(value, "") for value in frame[name])])
+        labels.append(tuple((texts[v], _words.tidy(known[v])) for v in sorted(texts) if v in known))
+    rows = enumerate(map(list, zip(*columns, strict=True)), 1)
+    return rows, [title or "" for title in about.column_labels], labels

@@ -13,11 +13,10 @@ from ranklib.io._options import Doubt, Options
 from ranklib.io._sheet import COUNT, Sheet
 from ranklib.io._titles import Question
 
-MARKS = {"1", "1.0", "x", "true", "yes", "y", "✓"}
-NO_MARKS = {"0", "0.0", "false", "no", "n", ""}
 _BACKGROUND = re.compile(
     r"(?i)(.*[ _])?(age|sex|gender|year|group|wave|region|class|weight|income|comments?|notes?)"
 )
+_RANK_COLUMN = f"{_words.PLACE}|order|score|points"
 _VAGUE = re.compile(r"([qvxrcp]\d*#?|col(umn)?|var)?\W*#(\. .*|\W*)")
 
 
@@ -27,14 +26,15 @@ class Finder:
     def __init__(self, sheet: Sheet, free: list[int], options: Options) -> None:
         n = len(sheet.lines)  # the first rows, and some from all over, since a file may be sorted
         some = np.unique(np.append(np.arange(min(n, 300)), np.linspace(0, n - 1, 300).astype(int)))
-        self.whole, self.sheet, self.every, self.options = sheet, sheet.rows(some), free, options
+        self.whole, self.sheet, self.options = sheet, sheet.rows(some), options
         self.exact = options.columns is not None
+        self.every = [i for i in free if self.exact or not sheet.is_beside(i)]
         self.free = [i for i in free if self.exact or not sheet.is_bookkeeping(i)]
         self.ranks, self.words, self.numeric = {}, {}, list[int]()
-        for i in free:
+        for i in self.every:
             column = self.sheet.columns[i].without(options.missing)
             self.ranks[i] = column.map(_words.rank)  # junk is NaN
-            self.words[i] = column.map(lambda t: "" if _is_blank(t) else _words.key(t), object)
+            self.words[i] = column.map(_words.word, object)
             if 2 * np.isfinite(self.ranks[i]).sum() >= (self.words[i] != "").sum():
                 self.numeric.append(i)
 
@@ -46,6 +46,9 @@ class Finder:
         values = np.column_stack([self.ranks[i] for i in columns])
         outside = np.unique(values[(values < 1) | (values > len(columns))])
         return np.where(np.isin(values, list(filter(_words.is_code, outside))), np.nan, values)
+
+    def _share(self, columns: list[int], dense: bool = False, each: bool = False) -> float:
+        return share_valid(self._matrix(columns), dense, each)
 
     def _doubt(self, why: str, *choices: list[int]) -> Doubt:
         return Doubt(why, *({"columns": self._names(columns)} for columns in choices))
@@ -63,50 +66,52 @@ class Finder:
         return bool(shared >= 0.5 and (others[rows] == own[rows, None]).any(axis=1).mean() < 0.3)
 
     def _places(self, columns: list[int]) -> list[tuple[str, list[int]]]:
-        by_name, by_code = (
-            _titles.numbered({i: names[i] for i in columns})
-            for names in (self.sheet.names, self.sheet.codes)
-        )
-        return by_name + [f for f in by_code if _titles.names_places(f[0]) and not by_name]
+        by_name = _titles.numbered({i: self.sheet.names[i] for i in columns})
+        by_code = _titles.numbered({i: self.sheet.codes[i] for i in columns})
+        return by_name or [family for family in by_code if _titles.names_places(family[0])]
 
     def _question(self, layout: str, columns: list[int], grade: int = 2) -> Question:
-        found, names = _titles.titled(self.sheet, columns), self._names(columns)
-        if found and found[0].columns == columns:
-            return found[0]._replace(layout=layout, grade=grade)
-        return Question(
-            layout, " to ".join(dict.fromkeys([names[0], names[-1]])), columns, names, grade
-        )
+        for brackets in (True, False):  # they may be part of some items' names
+            found = _titles.titled(self.sheet, columns, brackets)
+            if found and found[0].columns == columns:
+                return found[0]._replace(layout=layout, grade=grade)
+        names = self._names(columns)
+        title = " to ".join(dict.fromkeys([names[0], names[-1]]))
+        return Question(layout, title, columns, names, grade)
+
+    def _names_place(self, i: int, place: int) -> bool:
+        name = _words.with_digits(self.sheet.names[i])
+        return bool(re.search(rf"\b{place}\^|{_words.PLACE}\W*{place}\b", name))
 
     def positions(self) -> list[Question]:
         """A column for each place, holding a name."""
         text, found = [i for i in self.free if i not in self.numeric], []
         for shape, columns in self._places(self.free):
             if set(columns) & set(text) and _titles.names_places(shape):
-                found.append((columns, 2 if self._distinct(columns) >= 0.5 else 0))
-        taken = {i for columns, _ in found for i in columns}
+                grade = 2 if self._distinct(columns) >= 0.5 else int(self.options.recode)
+                found.append((columns, grade))
         if self.exact:
             whole = found[0][0] if found and len(found[0][0]) == len(self.free) else self.free
-            return [self._question("positions", whole)] * (1 < len(whole) <= 2 * len(text))
-        for i in (i for i in text if i not in taken):
+            return [self._question("positions", whole)] if 1 < len(whole) <= 2 * len(text) else []
+        # The other columns go together if they name the same things.
+        taken = {i for columns, _ in found for i in columns}
+        loose = [i for i in text if i not in taken]
+        for i in loose:
             home = next((c for c, _ in found[::-1] if self._joins(i, c)), None)
             if home is None:
                 found.append(([i], 0))
-            elif home[0] not in taken or f"{len(home) + 1}^" in _words.with_digits(
-                self.sheet.names[i]
-            ):
+            elif home[0] not in taken or self._names_place(i, len(home) + 1):
                 home.append(i)
             else:
-                raise self._doubt(
-                    f"{self.sheet.names[i]!r} may be a further place.", home + [i], home
-                )
+                why = f"{self.sheet.names[i]!r} may be a further place."
+                raise self._doubt(why, [*home, i], home)
         questions = []
         for columns, grade in ((c, grade) for c, grade in found if len(c) > 1):
             if columns[0] not in taken:
-                self._widen(columns, [i for i in text if i not in taken])
-                names = [re.sub(r"\d+", "#", name) for name in self._names(columns)]
-                grade = int(
-                    len(set(names)) == 1 or _words.key(names[0]) in ("gold", "best", "winner")
-                )
+                self._widen(columns, loose)
+                shapes = [re.sub(r"\d+", "#", _words.key(name)) for name in self._names(columns)]
+                counted = all(self._names_place(i, k) for k, i in enumerate(columns[1:], 2))
+                grade = int(counted or len(set(shapes)) == 1 or shapes[0] in ("gold", "winner"))
             questions.append(self._question("positions", columns, grade))
         return questions
 
@@ -132,18 +137,14 @@ class Finder:
         chosen, runs = list[list[int]](), likely_runs(self._matrix(pool)) if len(pool) > 1 else []
         for _, alike in itertools.groupby(([pool[k] for k in run] for run in runs), len):
             apart = [run for run in alike if not any(set(run) & set(other) for other in chosen)]
-            shares = [share_valid(self._matrix(run), dense, each=True) for run in apart]
-            plain = [not any(map(self._is_background, run)) for run in apart]
-            for share, is_plain, run in sorted(
-                zip(shares, plain, apart, strict=True), reverse=True
-            ):
-                if (
-                    share < 0.9 and not is_plain
-                ):  # an item may be called Age, but more is then asked
-                    continue
-                if share > (0.89 if chosen or dense else 0.5) and not set(run) & set(
-                    sum(chosen, [])
-                ):
+            merits = [
+                (self._share(run, dense, each=True), not any(map(self._is_background, run)), run)
+                for run in apart
+            ]
+            for share, plain, run in sorted(merits, reverse=True):
+                # More is asked of a second question, and of one with an item called Age.
+                enough = share > 0.5 if plain and not (chosen or dense) else share >= 0.9
+                if enough and not set(run) & set(sum(chosen, [])):
                     chosen.append(run)
         return [run for run in map(self._trimmed, sorted(chosen)) if len(run) > 1 + dense]
 
@@ -153,24 +154,16 @@ class Finder:
         if not found:
             return [(run, 1) for run in self._runs(others, True)] or self._scores(others)
         run = found[0]
-        if len(self.sheet.lines) > 5 and len(run) > 2 and share_valid(self._matrix(run)) < 0.85:
+        if len(self.sheet.lines) > 5 and len(run) > 2 and self._share(run) < 0.85:
             for i, rest in [(run[0], run[1:]), (run[-1], run[:-1])]:
-                if (
-                    share_valid(self._matrix(rest)) == 1
-                    and np.nanmax([*self.ranks[i], 0]) < len(run) + 3
-                ):
+                if self._share(rest) == 1 and np.nanmax([*self.ranks[i], 0]) < len(run) + 3:
                     raise self._doubt(f"{self.sheet.names[i]!r} may be no item.", rest, run)
         for i in (i for i in others if i not in run and run[0] - 2 < i < run[-1] + 2):
             if len(found) == 1 and self._may_belong(i, run):
-                if (
-                    share_valid(self._matrix(run), True)
-                    < 0.9
-                    <= share_valid(self._matrix(others), True)
-                ):
+                if self._share(run, dense=True) < 0.9 <= self._share(others, dense=True):
                     return [(others, 1)]
-                raise self._doubt(
-                    f"{self.sheet.names[i]!r} may be an item too.", sorted([*run, i]), run
-                )
+                why = f"{self.sheet.names[i]!r} may be an item too."
+                raise self._doubt(why, sorted([*run, i]), run)
         return [(run, 2) for run in found]
 
     def _may_belong(self, i: int, run: list[int]) -> bool:
@@ -179,8 +172,7 @@ class Finder:
             return False
         if np.isnan(own).mean() > 0.5 and np.isnan(values[np.isfinite(own)]).any():
             return True  # an item that few ranked, and those few wrongly
-        wider = share_valid(self._matrix([*run, i]), dense=True)
-        return share_valid(values) < 0.9 and wider >= share_valid(values, dense=True)
+        return self._share(run) < 0.9 and self._share([*run, i], True) >= self._share(run, True)
 
     def _trimmed(self, run: list[int]) -> list[int]:
         """An empty column at the edge is an item only if raters leave others out too."""
@@ -188,19 +180,14 @@ class Finder:
         ranked = np.isfinite(self._matrix(filled)).sum(axis=1)
         partial = ((ranked > 0) & (ranked < len(filled))).mean() > 0.2
         partial |= np.nanmax(self._matrix(run)) > len(filled) + 1e-9 and ranked.max() < len(run)
-        return [
-            i
-            for i in run
-            if i in filled or partial and not _BACKGROUND.fullmatch(self.sheet.names[i])
-        ]
+        empty = [i for i in run if partial and not _BACKGROUND.fullmatch(self.sheet.names[i])]
+        return [i for i in run if i in filled or i in empty]
 
     def _scores(self, pool: list[int]) -> list[tuple[list[int], int]]:
         pool = [i for i in pool if np.isfinite(self.ranks[i]).any()]
         if len(pool) < 2:
             return []
-        low, high = np.nanquantile(
-            np.column_stack([self.ranks[i] for i in pool]), [0.1, 0.9], axis=0
-        )
+        low, high = np.nanquantile([self.ranks[i] for i in pool], [0.1, 0.9], axis=1)
         alike = (high >= np.median(low)) & (low <= np.median(high))
         usual = list(itertools.compress(pool, alike))
         if self.options.recode and 1 < len(usual) < len(pool):
@@ -214,30 +201,25 @@ class Finder:
             enough = 2 * len(self.numeric) > len(self.free) or self.options.layout == "ranks"
             return [self._as_numbers(self.free, 2)] if enough and len(self.free) > 1 else []
         families = [q.columns for q in _titles.titled(self.sheet, self.free)]
-        firm = [
-            c
-            for c in families
-            if self.sheet.names[c[0]][-1] == "]" or self.sheet.codes[c[0]] != self.sheet.names[c[0]]
-        ]
-        families += [
-            sorted(c) for _, c in self._places(self.free) if not any(c[0] in f for f in families)
-        ]
+        # A code, or brackets in several names, leave no doubt where a question's columns end.
+        names, codes = self.sheet.names, self.sheet.codes
+        firm = [c for c in families if names[c[0]] != codes[c[0]]]
+        firm += [c for c in families if names[c[0]].endswith("]") and len(c) > 2]
+        places = [sorted(columns) for _, columns in self._places(self.free)]
+        families += [c for c in places if not set(c) & set(sum(families, []))]
         found = []
         for columns in (c for c in families if len(set(c) & set(self.numeric)) > len(c) / 2):
-            values = self._matrix(columns)
-            sure = share_valid(values) > 0.5 or (
-                share_valid(values, True) >= 0.9 and np.nanmax(values) > 2
-            )
-            found += [(columns, 2 if sure else 0)] * bool(np.isfinite(values).any())
+            if np.isfinite(values := self._matrix(columns)).any():
+                tied = share_valid(values, dense=True) >= 0.9 and np.nanmax(values) > 2
+                found.append((columns, 2 if tied or share_valid(values) > 0.5 else 0))
         pool = [i for i in self.numeric if not any(i in columns for columns in firm)]
         tallies = [i for i in pool if COUNT.fullmatch(_words.key(self.sheet.names[i]))]
         pool = [i for i in pool if i not in tallies or (self.ranks[i] >= 1).all()]
         for run, grade in self._untitled(pool):
             # Some items' names may look like a titled question within the real one.
             met = [(columns, sure) for columns, sure in found if set(columns) & set(run)]
-            share = share_valid(self._matrix(run))
-            wider = [set(c) < set(run) and share >= share_valid(self._matrix(c)) for c, _ in met]
-            if all(grade and (w or not sure) for w, (_, sure) in zip(wider, met, strict=True)):
+            within = [c for c, _ in met if set(c) < set(run) and self._share(run) >= self._share(c)]
+            if all(grade and (c in within or not sure) for c, sure in met):
                 found = [pair for pair in found if not set(pair[0]) & set(run)] + [(run, grade)]
         return [self._as_numbers(columns, grade) for columns, grade in found]
 
@@ -246,20 +228,14 @@ class Finder:
         family = _titles.numbered(dict(zip(columns, question.labels, strict=True)))
         shape, places = family[0] if family and len(family[0][1]) == len(columns) else ("", columns)
         as_places = question._replace(layout="positions", columns=places)
-        if self.options.layout in ("ranks", "positions"):
-            return (
-                question
-                if self.options.layout == "ranks"
-                else as_places._replace(grade=max(grade, bool(shape)))
-            )
+        if self.options.layout == "positions":
+            return as_places._replace(grade=max(grade, bool(shape)))
         # Under a title, 'Sija 2' is as likely a place in some language as 'Wine 2' is an item.
-        stem = shape.strip("#^ .")
-        foreign = (
-            "^" not in shape
-            and question.labels != self._names(columns)
-            and stem[:4] not in question.title.lower()
-        )
-        if not (_titles.names_places(shape) or shape and (_VAGUE.fullmatch(shape) or foreign)):
+        titled = question.labels != self._names(columns) and "^" not in shape
+        foreign = titled and shape.strip("#^ .")[:4] not in question.title.lower()
+        # P1, P2, P3 may be preferences, but so many as P20 are products or photographs.
+        vague = _VAGUE.fullmatch(shape) and not (shape == "p#" and len(columns) > 12)
+        if self.options.layout or not (_titles.names_places(shape) or shape and (vague or foreign)):
             return question
         values = self._matrix(places)
         fills_from_top = (np.diff(np.isnan(values).astype(int)) >= 0).all(axis=1).mean() > 0.8
@@ -281,14 +257,19 @@ class Finder:
     def marks(self) -> list[Question]:
         """A column for each item and place, as a cast vote record has."""
         wanted = _words.key(str(self.options.question or ""))
-        columns = [i for i in self.free if set(self.words[i]) <= MARKS | NO_MARKS]
-        columns = [i for i in columns if wanted in _words.key(self.sheet.names[i])]
-        names = [re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", name) for name in self._names(columns)]
-        found = _titles.grid_of(names)
-        if found is None:
-            return []
-        title = f"{self.sheet.names[columns[0]]} and the like"
-        return [Question("marks", title, [columns[k] for k in found[0]], found[1], 2, found[2])]
+        columns = [i for i in self.free if set(self.words[i]) <= _words.MARKS | _words.NO_MARKS]
+        names = {i: self.sheet.names[i] for i in columns}
+        found = _titles.grids({i: name for i, name in names.items() if wanted in _words.key(name)})
+        return [question._replace(grade=self._marks_grade(question)) for question in found]
+
+    def _marks_grade(self, question: Question) -> int:
+        """Ballots mostly have one mark in first place and no more in others. Tick boxes do not."""
+        words = np.column_stack([self.words[i] for i in question.columns])
+        marked = np.isin(words, list(_words.MARKS)).reshape(len(words), len(question.labels), -1)
+        tally = marked[marked.any(axis=(1, 2))].sum(axis=1)
+        plain = ((tally[:, 0] == 1) & (tally.max(axis=1) == 1)).sum() / max(len(tally), 1)
+        named = re.search(_words.PLACE, self.sheet.names[question.columns[0]].lower())
+        return 2 if plain > (0.1 if named else 0.5) or self.exact else 0
 
     def long(self) -> list[Question]:
         """Triples of columns in which one rater's rows rank distinct items."""
@@ -296,50 +277,41 @@ class Finder:
         if self.exact and self.options.layout == "long":
             return [Question("long", ", ".join(self._names(free)), free, [])] * (len(free) == 3)
         ranked = [i for i in free if i in self.numeric and np.isfinite(self.ranks[i]).mean() > 0.2]
-        free = free if len(free) > 2 and ranked else []
-        for rater in (
-            i for i in free if 2 < 2 * len(sheet.columns[i].texts) <= len(sheet.lines) + 2
-        ):
+        repeating = [i for i in free if 1 < len(sheet.columns[i].texts) <= len(sheet.lines) / 2 + 1]
+        for rater in repeating if len(free) > 2 and ranked else []:
             part = sheet.rows(np.flatnonzero(sheet.columns[rater].codes < 200)[:20_000])
             who, others = part.columns[rater].codes, [i for i in free if i != rater]
             sizes = np.bincount(who)
+            # Items come again from rater to rater, but not within one rater's rows.
             kinds = pd.DataFrame({i: part.columns[i].codes for i in others}).groupby(who).nunique()
-            few = [
-                i for i in others if len(part.columns[i].texts) <= max(0.7 * len(who), sizes.max())
-            ]
+            most = max(0.7 * len(who), sizes.max())
+            few = [i for i in others if len(part.columns[i].texts) <= most]
             items = [i for i in few if (kinds[i] == sizes).mean() >= 0.5]
             for rank in (i for i in ranked if i != rater and items and sizes.max() <= 1000):
                 values = np.full((len(sizes), sizes.max()), np.nan)
                 given = part.columns[rank].without(self.options.missing).map(_words.rank)
                 values[who, pd.Series(who).groupby(who).cumcount()] = given
                 # Without a telling name, more is asked of the numbers, and the items must be words.
-                named = bool(
-                    re.search(f"{_words.PLACE}|order|score|points", _words.key(sheet.names[rank]))
-                )
+                named = bool(re.search(_RANK_COLUMN, _words.key(sheet.names[rank])))
                 scores = named and self.options.recode and share_valid(values) < 0.5
                 if scores or share_valid(values) >= (0.5 if named else 0.9):
-                    words = [i for i in items if i not in ranked]
+                    usable = [i for i in items if i not in ranked] or (items if named else [])
                     merit = named, not scores, sheet.is_bookkeeping(rater)
-                    found += [
-                        (merit, [rater, i, rank]) for i in words or items * named if i != rank
-                    ]
-        best = [triple for merit, triple in found if merit == max(found)[0]]
-        return [
-            Question("long", ", ".join(self._names(t)), t, [], 1 + max(found)[0][0]) for t in best
-        ]
+                    found += [(merit, [rater, i, rank]) for i in usable if i != rank]
+        best = [(merit[0], triple) for merit, triple in found if merit == max(found)[0]]
+        return [Question("long", ", ".join(self._names(t)), t, [], 1 + named) for named, t in best]
 
     def looks_transposed(self) -> bool:
         """Whether the columns, more than the rows, are rankings of things that one column names."""
         columns = [i for i in self.numeric if i in self.free and np.isfinite(self.ranks[i]).any()]
-        texts = [self.sheet.columns[i].texts for i in self.every if i not in self.numeric]
-        named = any(
-            len(own) == len(self.whole.lines) and _words.rank(own[0]) is None for own in texts
-        )
-        if len(columns) < 2 or not named or self.exact:
+        text = [i for i in self.every if i not in self.numeric]
+        naming = [i for i in text if len(set(self.words[i])) == len(self.whole.lines)]
+        if self.exact or not naming:
             return False
+        if len(columns) < 2:  # a row for each place: names come again across, and never down
+            raters = [i for i in naming if i in self.free]
+            names = np.ravel([self.words[i] for i in raters])
+            few = len(self.whole.lines) > 2 and 2.5 * len(set(names)) < len(names)
+            return few and self._distinct(raters) < 0.5
         values = np.column_stack([self.ranks[i] for i in columns])
         return share_valid(values.T) >= max(share_valid(values), 0.7)
-
-
-def _is_blank(text: str) -> bool:
-    return _words.is_skipped(text) or _words.key(text) in _words.NULLS

@@ -1,20 +1,17 @@
 """From bytes to text."""
 
-import codecs
 import itertools
 import re
 
 from ranklib._core.errors import DataError
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-]
+_UNICODE = ["utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"]
 _SIGNS = "€£¥°©®™§±×÷·•–—‘’“”«»¿¡…½¼¾²ºª№،؟\xa0"
-_LATIN = ["cp1252", "cp1250", "mac_roman", "cp850"]
+# The accented letters of each language that a Latin code page serves. A word keeps to one language.
+_WEST = ["àâæçéèêëîïôœùûü", "äöüßéè", "áéíóúüñ", "àáâãçéêíóôõú", "àèéìíòóùç", "åäæöøé", "äõöüšžáí"]
+_EAST = ["áäčďéěíľňóôřšťúůýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž"]
+_LATIN = {"cp1252": _WEST, "cp1250": _EAST, "cp1254": ["âçğıi̇öşü"]}
+_LATIN |= dict.fromkeys(["mac_roman", "cp850"], _WEST)
 # What a word looks like in each alphabet. The same bytes in another code page break these rules.
 _ALPHABETS = {
     "cp1251": "(?i:(?![ьъы])(?!.*[аеиоуыэюя][ьъы])(?!.*[^аеёиоуыэюяієї]й)(?=.?.?$|.*[аеёиоуыэюяієї]))"
@@ -27,24 +24,26 @@ _ALPHABETS = {
 # For the rest: the first bytes of everyday characters, and the second bytes.
 _COMMON = {
     "gbk": rb"([\xa1\xa3\xb0-\xd7][\xa1-\xfe]|[\0-\x7f])+",
+    "euc_jp": rb"(?=.*[\xa4\xa5])([\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]|[\0-\x7f])+",
     "cp949": rb"([\xb0-\xc8][\xa1-\xfe]|[\0-\x7f])+",
     "cp950": rb"([\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]|[\0-\x7f])+",
     "cp932": rb"([\x81-\x98][\x40-\xfc]|[\0-\x7f])+",
 }
 
 
-def _is_latin(word: str) -> bool:
-    odd = [c for c in word if not c.isascii() and c not in _SIGNS]
-    foreign = len(word) > 1 and sum(not c.isascii() for c in word) > 0.7 * len(word)
+def _is_latin(word: str, languages: list[str]) -> bool:
+    odd = "".join(c for c in word if not c.isascii() and c not in _SIGNS)
+    foreign = len(odd) > 1 and not re.search("[A-Za-z]", word)
     capital = any(a.islower() and b.isupper() and b in odd for a, b in itertools.pairwise(word))
     sign = re.search(r"\w[£¥°©®§±×÷½¼¾²¿¡][^\W\d]", word)
-    return all(c.isalpha() for c in odd) and not (foreign and odd or capital or sign)
+    spelt = any(set(odd.lower()) <= set(letters) for letters in languages)
+    return spelt and not (foreign or capital or sign)
 
 
 def _is_word(content: bytes, page: str) -> bool:
     word = content.decode(page, "replace")
     if page in _LATIN:
-        return _is_latin(word)
+        return _is_latin(word, _LATIN[page])
     if page in _COMMON:
         return bool(re.fullmatch(_COMMON[page], content))
     parts = re.findall(f"[^ -~{_SIGNS}]+", word)
@@ -63,15 +62,14 @@ def _code_page(content: bytes) -> str:
     if fit and (len(fit) == 1 or fit[0] in _LATIN and (latin or fit[-1] in _LATIN)):
         return fit[0]
     sample = b" ".join(words[:3])
-    shown = [f'encoding="{p}" for {sample.decode(p, "replace")!r}' for p in fit or pages]
-    raise DataError(
-        f"The text is not UTF-8, and its code page is unclear. Pass {', or '.join(shown)}."
-    )
+    texts = {page: sample.decode(page, "replace") for page in fit or [*pages, "koi8_r", "cp1257"]}
+    shown = [f'encoding="{p}" for {text!r}' for p, text in texts.items() if "\ufffd" not in text]
+    raise DataError(f"The text is not UTF-8. Its code page is unclear: pass {', or '.join(shown)}.")
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and notes on how it was decoded."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    marked = next((name for name in _UNICODE if content.startswith("\ufeff".encode(name))), None)
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
     if marked is None and max(even, odd) > len(content[:2000]) / 5:
         marked = "utf-16-be" if even > odd else "utf-16-le"
@@ -93,7 +91,5 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except LookupError:
         raise DataError(f"There is no encoding called {name!r}.") from None
     if "\0" in text:
-        raise DataError(
-            "This is not a text file or an xlsx workbook. If it is text, pass encoding=."
-        )
+        raise DataError("This is not a text file or an xlsx workbook. If it is, pass encoding=.")
     return text.lstrip("\ufeff").rstrip("\x1a"), [] if name == "utf-8" else [note.format(name)]

@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,10 +14,10 @@ import pandas as pd
 
 from ranklib._core.errors import DataError, listing
 from ranklib.io import _limits
-from ranklib.io._binary import Row, stats_package, stats_rows, workbook_rows
+from ranklib.io._binary import Labels, Row, stats_package, stats_rows, workbook_rows
 from ranklib.io._encoding import decode
 from ranklib.io._options import Doubt, NotFound, Options
-from ranklib.io._words import key, number, tidy
+from ranklib.io._words import is_skipped, key, number, tidy
 
 
 class Column(NamedTuple):
@@ -25,21 +25,32 @@ class Column(NamedTuple):
 
     codes: np.ndarray
     texts: list[str]
+    labels: Labels = ()
 
     def rows(self, which: Any) -> "Column":
         codes, used = pd.factorize(self.codes[which])
-        return Column(codes.astype(np.int32), [self.texts[i] for i in used])
+        return Column(codes.astype(np.int32), [self.texts[i] for i in used], self.labels)
 
     def map(self, function: Callable[[str], Any], dtype: Any = float) -> np.ndarray:
         return np.array([function(text) for text in self.texts], dtype)[self.codes]
 
     def without(self, marks: set[str]) -> "Column":
-        """With these keys, and the numbers that they spell, left blank."""
+        """With these keys left blank, and the numbers that they spell, and those numbers' labels."""
+        if not marks:
+            return self
         values = {number(mark) for mark in marks} - {None}
-        gone = [bool(marks) and (key(t) in marks or number(t) in values) for t in self.texts]
-        return self._replace(
-            texts=["" if go else t for t, go in zip(self.texts, gone, strict=True)]
-        )
+        every = itertools.chain(self.texts, *self.labels)
+        gone = {text for text in every if key(text) in marks or number(text) in values}
+        gone |= {text for pair in self.labels if gone & set(pair) for text in pair}
+        labels = tuple(pair for pair in self.labels if pair[0] not in gone)
+        return Column(self.codes, ["" if text in gone else text for text in self.texts], labels)
+
+    def labelled(self) -> "Column":
+        """With labels in place of values, if all have one. A label for no answer always counts."""
+        names = dict(self.labels)
+        if not all(text in names or is_skipped(text) for text in self.texts):
+            names = {value: label for value, label in self.labels if is_skipped(label)}
+        return self._replace(texts=[names.get(text, text) for text in self.texts])
 
     def at(self, row: int) -> str:
         return self.texts[self.codes[row]]
@@ -50,7 +61,7 @@ class Grid(NamedTuple):
     lines: np.ndarray
     widths: np.ndarray  # how many cells each row had, empty ones included
     notes: list[str]
-    titles: list[str]  # the columns' longer names, if the format keeps those apart
+    titles: Sequence[str] = ()  # the columns' longer names, if the format keeps those apart
 
     def row(self, i: int) -> list[str]:
         return [column.at(i) for column in self.columns]
@@ -58,9 +69,8 @@ class Grid(NamedTuple):
 
 def read_bytes(path: Path) -> bytes:
     if not path.is_file():
-        raise DataError(
-            "This is a folder, not a file." if path.is_dir() else "There is no such file."
-        )
+        cause = "This is a folder, not a file." if path.is_dir() else "There is no such file."
+        raise DataError(cause)
     _limits.within(path.stat().st_size, _limits.BYTES, "bytes")
     return path.read_bytes()
 
@@ -91,9 +101,8 @@ def _delimiter_of(text: str) -> str | None:
     top = max(scores.values())
     best = [delimiter for delimiter, score in scores.items() if score == top > 0]
     if len(best) > 1 and best[0] != "\t":
-        raise Doubt(
-            f"Cells could be separated by {listing(best)}.", *({"delimiter": d} for d in best)
-        )
+        choices = [{"delimiter": delimiter} for delimiter in best]
+        raise Doubt(f"Cells could be separated by {listing(best)}.", *choices)
     return best[0] if best else None
 
 
@@ -103,9 +112,7 @@ def _text_rows(text: str, delimiter: str | None, notes: list[str]) -> Iterator[R
     delimiter = delimiter or (stated[1] if stated else _delimiter_of(text))
     if delimiter is not None and len(delimiter) != 1:
         raise DataError(f"delimiter must be one character, not {delimiter!r}.")
-    notes.append(
-        f"Cells are separated by {delimiter!r}." if delimiter else "The file has one column."
-    )
+    notes += [f"Cells are separated by {delimiter!r}." if delimiter else "The file has one column."]
     # A final line of our own shows whether the last quotation was ever closed.
     lines = itertools.chain(io.StringIO(text, newline=None), ["\0"])
     reader, line = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True), 1
@@ -127,7 +134,7 @@ def _tidy_lines(text: str) -> str:
     return "\n".join(filter(None, map(tidy, text.splitlines())))
 
 
-def _gather(rows: Iterable[Row], notes: list[str], titles: list[str]) -> Grid:
+def _gather(rows: Iterable[Row], notes: list[str]) -> Grid:
     """Encode rows a block at a time, so that memory grows with the distinct texts."""
     seen: list[dict[str, int]] = []
     blocks: list[list[np.ndarray]] = []
@@ -142,11 +149,9 @@ def _gather(rows: Iterable[Row], notes: list[str], titles: list[str]) -> Grid:
         while len(seen) < width:
             seen.append({"": 0})
             blocks.append([np.zeros(done, np.int32)])
-        columns = itertools.zip_longest(*(cells for _, cells in block), fillvalue="")
-        for codes, parts, cells in itertools.zip_longest(
-            seen, blocks, columns, fillvalue=("",) * len(block)
-        ):
-            parts.append(np.array([codes.setdefault(cell, len(codes)) for cell in cells], np.int32))  # type: ignore[union-attr]
+        padded = (cells + [""] * (width - len(cells)) for _, cells in block)
+        for codes, parts, cells in zip(seen, blocks, zip(*padded, strict=True), strict=True):
+            parts.append(np.array([codes.setdefault(cell, len(codes)) for cell in cells], np.int32))
         done += len(block)
     if not done:
         raise NotFound("The file is empty.")
@@ -154,25 +159,29 @@ def _gather(rows: Iterable[Row], notes: list[str], titles: list[str]) -> Grid:
         Column(np.concatenate(parts), [_tidy_lines(text) for text in texts])
         for parts, texts in zip(blocks, seen, strict=True)
     ]
-    return Grid(tidied, np.concatenate(lines), np.concatenate(widths), notes, titles)
+    return Grid(tidied, np.concatenate(lines), np.concatenate(widths), notes)
 
 
 def read_grid(content: bytes, options: Options) -> Grid:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise DataError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    notes, titles = list[str](), list[str]()
+    notes, titles, labels = list[str](), list[str](), list[Labels]()
     if content.startswith(b"PK\x03\x04"):
         rows, idle = workbook_rows(content, options.sheet, notes), ["encoding", "delimiter"]
     elif package := stats_package(content):
-        rows, idle = stats_rows(content, package, titles), ["encoding", "delimiter", "sheet"]
+        rows, titles, labels = stats_rows(content, package, options.encoding)
+        idle = ["delimiter", "sheet", "header"]
     else:
         text, notes = decode(content, options.encoding)
         rows, idle = _text_rows(text, options.delimiter, notes), ["sheet"]
-    notes += [f"{name}= does not apply to this format." for name in idle if vars(options)[name]]
-    return _gather(rows, notes, titles)
+    notes += [f"{n}= does not apply to this format." for n in idle if vars(options)[n] is not None]
+    grid = _gather(rows, notes)
+    for i, own in enumerate(labels):
+        grid.columns[i] = grid.columns[i]._replace(labels=own)
+    return grid._replace(titles=titles)
 
 
 def transposed(grid: Grid, top: int) -> Grid:
     rows = zip(*(grid.row(i) for i in range(top, len(grid.lines))), strict=True)
     notes = [*grid.notes, "Transposed, so rows and lines here are the file's columns."]
-    return _gather(enumerate(map(list, rows), 1), notes, [])
+    return _gather(enumerate(map(list, rows), 1), notes)

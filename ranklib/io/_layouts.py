@@ -1,7 +1,10 @@
 """From one question's columns to ranks. Faulty rows are recorded, not yet judged."""
 
+import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +13,10 @@ from ranklib._core.columns import RANK_CURE, rank_fault
 from ranklib._core.errors import DataError, count, listing
 from ranklib._core.midranks import mid_ranks
 from ranklib.io import _limits, _lists, _titles, _words
-from ranklib.io._detect import MARKS, NO_MARKS
 from ranklib.io._grid import Column
 from ranklib.io._numbers import share_valid
-from ranklib.io._options import Doubt, Options
-from ranklib.io._sheet import Sheet, spellings
+from ranklib.io._options import Doubt, Fault, Options, as_code
+from ranklib.io._sheet import GROUPED, Sheet, spellings
 from ranklib.io._titles import Question
 
 LAYOUTS = {
@@ -36,7 +38,7 @@ class Reading:
     def __init__(self, sheet: Sheet, question: Question, options: Options) -> None:
         self.sheet, self.question, self.options = sheet, question, options
         self.columns = [sheet.columns[i] for i in question.columns]
-        self.faults: list[tuple[np.ndarray, Callable[[int], str], str]] = []
+        self.faults: list[Fault] = []
         self.who, self.items = np.arange(len(sheet.lines)), question.labels
         self.best = options.best or self._direction()
         if self.best == "high":
@@ -46,6 +48,9 @@ class Reading:
     def fault(self, bad: np.ndarray, cause: Callable[[int], str], cure: str) -> None:
         self.faults.append((bad, cause, cure))
 
+    def _also_missing(self, *marks: Any) -> dict[str, Any]:
+        return {"missing": [*sorted(self.options.missing), *marks]}
+
     def _direction(self) -> str | None:
         question, names = self.question, [self.sheet.names[i] for i in self.question.columns]
         texts = [question.title] if question.labels != names else []  # items' own names say nothing
@@ -53,26 +58,33 @@ class Reading:
             texts = names[2:] if question.layout == "long" else texts
             numbers = self.columns[2:] if question.layout == "long" else self.columns
             texts += [t for c in numbers for t in c.texts[:100] if _words.rank(t) is not None]
+            texts += [f"{n} = {label}" for c in numbers for n, label in c.labels if n in c.texts]
         elif question.layout == "positions":
             texts += names
         text = ". ".join([self.sheet.preamble, *dict.fromkeys(texts)])
-        if (found := _titles.direction(text)) == "unclear":
-            raise Doubt(
-                "The file's words leave it open which end is best.",
-                {"best": "low"},
-                {"best": "high"},
-            )
+        found = _titles.direction(text)
+        if found == "unclear" or question.layout == "cell" and self._separator() == " < ":
+            why = "The file's words leave it open which end is best."
+            raise Doubt(why, {"best": "low"}, {"best": "high"})
         return found
 
     def _numbers(self, i: int) -> np.ndarray:
         """One column of ranks. An unreadable cell is a fault."""
-        column = self.sheet.columns[i].without(self.options.missing)
+        column, name = self.sheet.columns[i].without(self.options.missing), self.sheet.names[i]
         junk = column.map(lambda text: _words.rank(text) is None, bool)
-        self.fault(
-            junk,
-            lambda row: f", column {self.sheet.names[i]!r}: {column.at(row)!r} is not a rank",
-            "If it means no answer, list it in missing=.",
-        )
+        paired = column.map(lambda text: bool(re.fullmatch(r"[1-9],[1-46-9]", text)), bool)
+        if not (self.sheet.decimal or self.best) and paired.mean() < 0.3:
+            junk |= paired  # two ranks in a cell, more likely than a decimal
+        if grouped := next(filter(GROUPED.fullmatch, column.texts), None):  # scores in thousands
+            if (values := self.sheet.numbers(column.texts, name)) is not None:
+                return values[column.codes]
+            if not (junk.any() or self.sheet.decimal):
+                why = f"The mark in {grouped} could be for decimals or for thousands."
+                raise Doubt(why, {"decimal": "."}, {"decimal": ","})
+        option = as_code(self._also_missing(column.at(int(junk.argmax()))))
+        cure = f"If it means no answer, pass {option}."
+        cure += ' If its comma is for decimals, pass decimal=",".' * bool(paired[junk.argmax()])
+        self.fault(junk, lambda row: f", column {name!r}: {column.at(row)!r} is not a rank", cure)
         return column.map(_words.rank)
 
     def _from_numbers(
@@ -82,10 +94,11 @@ class Reading:
         options, size, values = self.options, len(self.items), given
         outside = np.unique(given[(given < 1) | (given > size)])
         from_zero = list(outside) == [0] and ((given == 0).sum(axis=1) == 1).mean() > 0.9
-        twice = [(given == value).sum(axis=1).max() > 1 for value in outside[:3]]
-        codes = [v for v, again in zip(outside, twice, strict=False) if again or _words.is_code(v)]
-        if len(outside) > 2 or options.recode and (options.best or from_zero):
+        codes = [v for v in outside[:5] if _words.is_code(v) or (given == v).sum(axis=1).max() > 1]
+        if len(outside) > 2 and not all(map(_words.is_code, outside)):  # these are scores
             codes = []
+        elif options.recode and (options.best or from_zero):  # and so may 0 or 9 be, but not 99
+            codes = [v for v in codes if v > 50]
         coded = np.isin(given, codes)
         if self.best == "high":
             # Points may count down from the number of items, or from the number that were ranked.
@@ -102,8 +115,8 @@ class Reading:
         def cause(row: int) -> str:
             return whose(row) + rank_fault(given[self.who[row]], self.items)
 
-        shown = ", ".join(f"{code:g}" for code in codes)
-        cure = f"If {shown} means no answer, pass missing=[{shown}]."
+        marks = [int(code) if code.is_integer() else float(code) for code in codes]
+        cure = f"If {listing(marks)} means no answer, pass {as_code(self._also_missing(*marks))}."
         cure += ' If ranks count from 0, pass recode=True, best="low".' * bool(from_zero)
         self.fault(np.any(coded, axis=1)[self.who] & first, cause, cure)
         if not options.recode:
@@ -122,38 +135,37 @@ class Reading:
             self.sheet.notes.append(f"Took {listing(sorted(marks))} to mean unranked.")
         return self._from_numbers(given, np.ones(len(given), bool), lambda _: "")
 
-    def _indices(self, names: Column, nulls: set[str]) -> np.ndarray:
+    def _indices(self, names: list[str], times: np.ndarray, nulls: set[str]) -> np.ndarray:
         """Each name's item: -1 for none, and -2 for one that the user's list lacks."""
         given = [str(item) for item in self.options.items or []]
-        spelling = spellings([names], self.sheet.notes, "the items' names")
-        blanked = names.without(self.options.missing | nulls).texts
-        empty = {t for t, left in zip(names.texts, blanked, strict=True) if _words.is_skipped(left)}
-        empty = {text for text in empty if _words.key(text) not in map(_words.key, given)}
+        spelling = spellings(names, times, self.sheet.notes, "the items' names")
+        whole = Column(np.arange(len(names)), names, sum((c.labels for c in self.columns), ()))
+        blank = whole.without(self.options.missing | nulls).map(_words.is_skipped, bool)
+        empty = {t for t in compress(names, blank) if _words.key(t) not in map(_words.key, given)}
         if marks := sorted(empty - {""}):
             self.sheet.notes.append(f"Took {listing(marks)} to mean no choice.")
-        found = dict.fromkeys(_name(spelling[t]) for t in names.texts if t not in empty)
+        found = dict.fromkeys(_name(spelling[t]) for t in names if t not in empty)
         self.items = given or list(found)
         _limits.check_shape(self.who.max() + 1, len(self.items))
         position = {_words.key(item): i for i, item in enumerate(self.items)}
-        return names.map(
-            lambda t: -1 if t in empty else position.get(_words.key(_name(t)), -2), int
-        )
+        found_at = [position.get(_words.key(_name(text)), -2) for text in names]
+        return np.where([text in empty for text in names], -1, found_at).astype(int)
 
     def _from_answers(
-        self, answers: Sequence[_lists.Answer], rows: np.ndarray, nulls: set[str]
+        self, answers: list[_lists.Answer], rows: np.ndarray, nulls: set[str], order: list[str]
     ) -> np.ndarray:
-        """Ranks from the distinct answers, of which each row gave ``answers[rows[row]]``."""
+        """Ranks, where each row gave ``answers[rows[row]]``. The items in ``order`` come first."""
         answer = np.repeat(np.arange(len(answers)), [len(pairs) for pairs in answers])
         pairs = [pair for pairs in answers for pair in pairs]
-        codes, names = pd.factorize(np.array([name for name, _ in pairs], object))
-        item = self._indices(Column(codes, list(names)), nulls)
-        scores = np.full((len(answers), len(self.items) + 2), np.nan)
+        codes, names = pd.factorize(np.array(order + [name for name, _ in pairs], object))
+        codes, raters = codes[len(order) :], np.bincount(rows, minlength=len(answers))
+        times = np.bincount(codes, raters[answer], len(names))
+        item = self._indices(list(names), times, nulls)[codes]
+        scores = np.full((len(answers), len(self.items) + 2), np.nan)  # the last two take -1 and -2
         places = np.array([place for _, place in pairs]) * (-1 if self.best == "high" else 1)
         np.fmin.at(scores, (answer, item), places)
-        scores = scores[:, :-2]
-        twice = (np.isfinite(scores).sum(axis=1) < np.bincount(answer, item >= 0, len(answers)))[
-            rows
-        ]
+        scores, mentions = scores[:, :-2], np.bincount(answer, item >= 0, len(answers))
+        twice = (np.isfinite(scores).sum(axis=1) < mentions)[rows]
 
         def shown(row: int) -> str:
             return f": {listing(name for name, _ in answers[rows[row]] if name)} names"
@@ -161,15 +173,12 @@ class Reading:
         strange = np.bincount(answer, item == -2, len(answers))[rows] > 0
         cure = f"The items are {listing(self.items)}."
         self.fault(strange, lambda row: f"{shown(row)} something that is not in items=", cure)
-        cure = "To keep only an item's first mention, pass recode=True."
-        self.fault(
-            twice & (not self.options.recode), lambda row: f"{shown(row)} an item twice", cure
-        )
-        if self.options.recode and twice.any():
-            repeats = count(int(twice.sum()), "row")
-            self.sheet.notes.append(
-                f"In {repeats} an item came again, and its first mention counts."
-            )
+        if not self.options.recode:
+            cure = "To keep only an item's first mention, pass recode=True."
+            self.fault(twice, lambda row: f"{shown(row)} an item twice", cure)
+        elif twice.any():
+            many = count(int(twice.sum()), "row")
+            self.sheet.notes.append(f"In {many} an item came again, and its first mention counts.")
         return mid_ranks(scores)[rows]
 
     def _distinct_rows(self) -> tuple[np.ndarray, np.ndarray]:
@@ -177,78 +186,81 @@ class Reading:
         codes = pd.DataFrame(dict(enumerate(column.codes for column in self.columns)))
         rows = codes.groupby(list(codes), sort=False).ngroup().to_numpy()
         first = np.unique(rows, return_index=True)[1]
-        return np.column_stack(
-            [np.array(c.texts, object)[c.codes[first]] for c in self.columns]
-        ), rows
+        cells = [np.array(column.texts, object)[column.codes[first]] for column in self.columns]
+        return np.column_stack(cells), rows
 
-    def _nulls(self, cells: np.ndarray) -> set[str]:
+    def _nulls(self, cells: np.ndarray, rows: np.ndarray) -> set[str]:
         """Which of 'NA', 'None' and their like stand for no choice, and are not an item's name."""
-        keys = np.vectorize(str.casefold, [object])(cells)
-        present = set(keys.ravel()) & _words.NULLS - self.options.missing
         if self.options.items is not None:
-            return present
-        real, found = ~np.isin(keys, list(_words.SKIPPED)), set()
-        for word in sorted(present):
-            here = keys == word
-            leads = (np.maximum.accumulate(here, axis=1) & real & ~here).any()
-            if here.sum(axis=1).max() > 1 and not leads:
+            return _words.NULLS
+        texts = [text for c in self.columns for text in c.without(self.options.missing).texts]
+        names = [text for text in dict.fromkeys(texts) if not _words.is_skipped(text)]
+        codes = pd.Index(names, dtype=object).get_indexer(cells.ravel()).reshape(cells.shape)
+        raters, found = np.bincount(rows), set()
+        for code in np.setdiff1d(codes[:, -1], -1)[: _limits.ITEMS]:
+            # What pads a row fills its last places, and seldom comes before a name.
+            here, word = codes == code, _words.key(names[code])
+            other = (codes >= 0) & ~here
+            leads = raters @ (np.maximum.accumulate(here, axis=1) & other).any(axis=1)
+            holders, repeats = raters @ here.any(axis=1), raters * (here.sum(axis=1) > 1)
+            pads = repeats @ other.any(axis=1) > 0.2 * holders >= leads
+            always_last = not leads and holders < len(rows) and codes.min() >= 0
+            if word in _words.NULLS and (pads or repeats.any() and not leads):
                 found.add(word)
-            elif not leads and not here.any(axis=1).all() and real.all():
-                text, items = cells[here][0], list(dict.fromkeys(cells.ravel()))
-                why = f"{text!r} only ever comes last, so it could be an item or a mark for no choice."
-                raise Doubt(why, {"missing": [text]}, {"items": items})
+            elif pads and holders > 2 or word in _words.NULLS and always_last:
+                why = f"{names[code]!r} comes last, so it could be an item or a mark for no choice."
+                raise Doubt(why, self._also_missing(names[code]), {"items": names}, settles=False)
         return found
 
     def _positions(self) -> np.ndarray:
         cells, rows = self._distinct_rows()
-        empty = np.isin(cells, [text for text in set(cells.ravel()) if _words.is_skipped(text)])
+        empty = np.frompyfunc(functools.cache(_words.is_skipped), 1, 1)(cells).astype(bool)
         if gaps := int(np.any(empty[:, :-1] & ~empty[:, 1:], axis=1)[rows].sum()):
-            self.sheet.notes.append(
-                f"In {count(gaps, 'row')} a place was skipped, and later choices move up."
-            )
-        ties = _lists.shared_places(cells, self.options.items)
-        if ties:
+            many = count(gaps, "row")
+            self.sheet.notes.append(f"In {many} a place was skipped, and later choices move up.")
+        if ties := _lists.shared_places(cells, self.options.items):
             self.sheet.notes.append(f"Took {listing(ties, 3)} to be tied items.")
-        answers = [
+        answers: list[_lists.Answer] = [
             [(name, place) for place, text in enumerate(row) for name in ties.get(text, [text])]
             for row in cells.tolist()
         ]
-        return self._from_answers(answers, rows, self._nulls(cells))
+        order = [text for column in self.columns for text in column.texts if text not in ties]
+        return self._from_answers(answers, rows, self._nulls(cells, rows), order)
 
     def _marks(self) -> np.ndarray:
+        self.columns = [column.without(self.options.missing) for column in self.columns]
         cells, rows = self._distinct_rows()
-        if junk := {t for t in set(cells.ravel()) if _words.key(t) not in MARKS | NO_MARKS}:
+        texts, labels = set(cells.ravel()), self.question.labels
+        if junk := [t for t in texts if _words.word(t) not in _words.MARKS | _words.NO_MARKS]:
             raise DataError(f"Among the marks, {listing(junk)} is neither 1 nor 0.")
-        marked = np.isin(cells, [t for t in set(cells.ravel()) if _words.key(t) in MARKS])
-        pairs = list(zip(self.question.labels, self.question.places, strict=True))
-        answers = [[pairs[k] for k in np.flatnonzero(row)] for row in marked]
-        everyone = [(name, 0.0) for name in dict.fromkeys(self.question.labels)]
-        return self._from_answers([everyone, *answers], rows + 1, set())
+        marked = np.isin(cells, [text for text in texts if _words.word(text) in _words.MARKS])
+        pairs = [(item, place) for item in labels for place in range(cells.shape[1] // len(labels))]
+        answers: list[_lists.Answer] = [list(compress(pairs, row)) for row in marked]
+        return self._from_answers(answers, rows, set(), labels)
+
+    def _separator(self) -> str:
+        return _lists.separator_of([text for text in self.columns[0].texts[:5000] if text]) or ";"
 
     def _cell(self) -> np.ndarray:
-        texts, items = self.columns[0].texts, self.options.items
-        separator = _lists.separator_of([text for text in texts[:5000] if text]) or ";"
+        texts, items, separator = self.columns[0].texts, self.options.items, self._separator()
         self.sheet.notes.append(f"Within a cell, items are separated by {separator!r}.")
         answers = _lists.answers(texts, separator, items)
         if items is None and separator in ", /":
             _lists.refuse_cut_names(answers, separator)
         # A cell that holds only 'NA' is a skipped question, unless 'NA' also appears among items.
-        among = {_words.key(name) for answer in answers if len(answer) > 1 for name, _ in answer}
-        return self._from_answers(answers, self.columns[0].codes, _words.NULLS - among)
+        among = {name for answer in answers if len(answer) > 1 for name, _ in answer}
+        nulls = _words.NULLS - set(map(_words.key, among))
+        return self._from_answers(answers, self.columns[0].codes, nulls, [])
 
     def _long(self) -> np.ndarray:
         rater, item = self.columns[:2]
         who = self.who = pd.factorize(rater.map(str.casefold, object))[0]
-        which, values = self._indices(item, set()), self._numbers(self.question.columns[2])
-        self.fault(
-            ~rater.map(bool, bool), lambda _: ": the rater is missing", "Repeat it on each row."
-        )
+        which = self._indices(item.texts, np.bincount(item.codes), set())[item.codes]
+        values, nameless = self._numbers(self.question.columns[2]), ~rater.map(bool, bool)
+        self.fault(nameless, lambda _: ": the rater is missing", "Repeat it on each row.")
         lost = (which == -2) | ((which == -1) & ~np.isnan(values))
-        self.fault(
-            lost,
-            lambda row: f": {item.at(row)!r} is not an item",
-            f"The items are {listing(self.items)}.",
-        )
+        cure = f"The items are {listing(self.items)}."
+        self.fault(lost, lambda row: f": {item.at(row)!r} is not an item", cure)
         twice = pd.DataFrame({"who": who, "which": which}).duplicated().to_numpy() & (which >= 0)
         cure = "Remove one. If the file holds several questions, split it."
         self.fault(twice, lambda row: f": rater {rater.at(row)!r} has {item.at(row)!r} twice", cure)

@@ -11,10 +11,13 @@ from ranklib._core.errors import DataError
 from ranklib._core.orderings import tiers_of
 from ranklib.io import _words
 
-_ARROWS = ["->", "=>", "→", ">"]
+_ARROWS = ["->", "=>", "→", "≻", ">", " < "]
 _SEPARATORS = ["\n", ";", "|", *_ARROWS, ",", "，", "、", "/", " - ", " "]
-_PLACED = [r"(?P<place>\d+) ?[.):=-] ?(?P<name>\D.*)", r"(?P<name>.+?) ?[(:=] ?(?P<place>\d+)\)?"]
-Answer = Sequence[tuple[str, float]]  # each item, and its place
+_PLACED = [
+    r"#?(?P<place>\d+)(?:st|nd|rd|th)?(?: ?[.):=-] ?| )(?P<name>\D.*)",
+    r"(?P<name>.+?) ?[(:=] ?(?P<place>\d+)\)?",
+]
+Answer = list[tuple[str, float]]  # each item, and its place
 
 
 def separator_of(texts: list[str]) -> str | None:
@@ -25,30 +28,37 @@ def separator_of(texts: list[str]) -> str | None:
 
 
 def _split(text: str, separator: str, items: Sequence[Any] | None) -> Answer:
-    listed = re.fullmatch(r"(?s)\[(.*)\]|c?\((.*,.*)\)|\{(.*)\}", text)  # as programs print lists
-    text = listed[listed.lastindex or 0] if listed and separator == "," else text
+    listed = re.fullmatch(r"(?s)\[(.*)\]|c\((.*)\)|\((.*,.*)\)|\{(.*)\}", text)
+    if listed and separator == ",":  # as programs print lists
+        text = listed[listed.lastindex or 0]
     if separator in _ARROWS:
         tiers = tiers_of(re.sub(f"-*{separator}+", ">", text))
         return [(name.strip("{} "), place) for place, tier in enumerate(tiers) for name in tier]
+    if separator == " " and re.match(r"1[.)] ", text):  # '1. Green tea 2. Coffee'
+        text, separator = re.sub(r" (?=\d+[.)] )", "\n", text), "\n"
+    # A separator may also stand within a listed item's name, or within quotation marks.
     whole = sorted((re.escape(str(i)) for i in items or () if separator in str(i)), key=len)[::-1]
+    if not (whole or '"' in text or "'" in text):
+        return [(name.strip(), k) for k, name in enumerate(text.split(separator)) if name.strip()]
     sign = re.escape(separator)
     part = "|".join([*whole, '"[^"]*"', "'[^']*'", f"(?:(?!{sign}).)+"])
-    parts = re.findall(rf"(?is)[^\S\n]*({part})[^\S\n]*?(?:{sign}|\Z)", text)
-    names = [p.strip() for p in parts]
-    quoted = listed or all(re.fullmatch(r"(['\"]).*\1", name) for name in names)
-    return [
-        (name.strip("'\"") if quoted else name, place) for place, name in enumerate(names) if name
-    ]
+    names = [p.strip() for p in re.findall(rf"(?is)[^\S\n]*({part})[^\S\n]*?(?:{sign}|\Z)", text)]
+    if listed or all(re.fullmatch(r"(['\"]).*\1", name) for name in names):
+        names = [name.strip("'\"") for name in names]
+    return [(name, place) for place, name in enumerate(names) if name]
 
 
 def answers(texts: list[str], separator: str, items: Sequence[Any] | None) -> list[Answer]:
     found = [_split(text, separator, items) for text in texts]
-    real = {name for answer in found for name, _ in answer if not _words.is_skipped(name)}
+    real = set(itertools.filterfalse(_words.is_skipped, {n for pairs in found for n, _ in pairs}))
     for pattern in _PLACED:  # '1. Tea', or 'Tea (1)', if an item's number varies
         parsed = {name: match for name in real if (match := re.fullmatch(pattern, name))}
         if len(parsed) == len(real) > len({match["name"] for match in parsed.values()}):
             pairs = {n: (m["name"].strip("'\""), float(m["place"])) for n, m in parsed.items()}
-            return [[pairs[name] for name, _ in answer if name in pairs] for answer in found]
+            placed = [[pairs[name] for name, _ in answer if name in pairs] for answer in found]
+            # Most answers would repeat an item if the numbers were part of names, as in '2 beds'.
+            if np.mean([len(dict(answer)) == len(answer) for answer in placed if answer]) > 0.7:
+                return placed
     return found
 
 
@@ -59,34 +69,35 @@ def refuse_cut_names(found: list[Answer], separator: str) -> None:
         holders = [names for names in lists if a in names]
         always = all(names[names.index(a) + 1 :][:1] == [b] for names in holders)
         if always and len(holders) > 4 and len({names.index(a) for names in holders}) > 1:
-            raise DataError(
-                f"{a!r} is always followed by {b!r}, so {separator!r} may be part of a name. "
-                "List the items with items=."
-            )
+            why = f"{a!r} is always followed by {b!r}, so {separator!r} may be part of a name."
+            raise DataError(f"{why} List the items with items=.")
 
 
 def grade(texts: list[str], title: str, items: Sequence[Any] | None) -> int | None:
     """As for a `Question`, or None for free text. Tick boxes keep one order throughout."""
     if (separator := separator_of(texts)) is None:
         return None
-    lists = [
-        sorted(answer, key=lambda pair: pair[1]) for answer in answers(texts, separator, items)
-    ]
+    lists = [sorted(pairs, key=lambda pair: pair[1]) for pairs in answers(texts, separator, items)]
     keys = [[_words.key(name) for name, _ in answer] for answer in lists]
     names = {name for answer in keys for name in answer}
-    if max(map(len, keys)) < 2 or len(keys) > 2 and len(names) > 0.6 * sum(map(len, keys)):
+    sizes = [len(answer) for answer in keys]
+    if max(sizes) < 2 or len(keys) > 2 and len(names) > 0.6 * sum(sizes):
         return None
     pairs = {pair for answer in keys for pair in itertools.combinations(answer[:20], 2)}
     turned = sum(pair[::-1] in pairs for pair in pairs) / len(pairs)
     if separator in _ARROWS:
         return 2
     if all(_words.number(name) is not None for name in names):  # codes, or ranks; or else dates
-        return 0 if turned and separator not in "/ " else None
-    if separator in "/ - ":  # ordinary words hold these too
+        return 0 if turned and separator != "/" else None
+    if separator in ("/", " - ", " "):  # ordinary words hold these too
         repeats = sum(len(set(answer)) < len(answer) for answer in keys) > len(keys) / 5
         return None if turned < 0.3 or repeats else 1 + bool(re.search(_words.PLACE, title.lower()))
     ticks = re.search(r"(?i)\btick|(select|check|choose) (all|any)|that apply", title)
-    return 2 if turned and not ticks else None if separator == "," and not ticks else 0
+    # Some forms list ticked boxes in the order of the clicks. Few raters then name every item.
+    asked = title.endswith("?") and not re.search(f"{_words.PLACE}|order|sort", title.lower())
+    if ticks or not turned or asked and np.std(sizes) > 0 and np.median(sizes) < len(names):
+        return 0 if ticks or turned or separator != "," else None
+    return 2
 
 
 def shared_places(cells: np.ndarray, items: Sequence[Any] | None) -> dict[str, list[str]]:

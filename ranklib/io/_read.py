@@ -79,9 +79,7 @@ def _table(content: bytes, options: Options) -> Sheet:
     try:
         return with_header(read_grid(content, options), options)
     except Doubt as doubt:  # a sheet of notes has only one column
-        sheets = [
-            Options(**vars(options) | choice) for choice in doubt.choices if "sheet" in choice
-        ]
+        sheets = [Options(**vars(options) | c) for c in doubt.choices if "sheet" in c]
         wide = [sheet for sheet in sheets if len(read_grid(content, sheet).columns) > 1]
         if len(wide) != 1:
             raise
@@ -115,12 +113,9 @@ def _tried(
     try:
         return [(choice, _read(content, suffix, given | choice | {"invalid": "drop"}))]
     except Doubt as doubt:
-        further = [choice | more for more in doubt.choices if choice | more != choice][:4]
-        return [
-            found
-            for c in further * (len(choice) < 4)
-            for found in _tried(content, suffix, given, c)
-        ]
+        further = [choice | more for more in doubt.choices if choice | more != choice]
+        further = further[:4] if len(choice) < 4 else []  # a bound on the search
+        return [found for more in further for found in _tried(content, suffix, given, more)]
     except NotFound:
         return []
     except DataError:

@@ -1,7 +1,7 @@
 """Named columns, and their values as numbers or labels."""
 
+import itertools
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,8 +15,8 @@ from ranklib.io._binary import UNCOMPUTED
 from ranklib.io._grid import Column
 
 COUNT = re.compile(
-    r"n|counts?|freq(uency)?|tally|anzahl|häufigkeit|effectif|aantal"
-    r"|(n(um(ber)?|o)?\.?[ _]?(of )?)?(voters|votes|raters|ballots|judges|respondents|responses)"
+    r"n|counts?|freq(uency)?|tally|anzahl|häufigkeit|effectif|aantal|(vote|voter|ballot)[ _]count"
+    r"|((n(um(ber)?|o)?|#)\.?[ _]?(of[ _])?)?(voters|votes|raters|ballots|judges|respondents|responses)"
 )
 BOOKKEEPING = re.compile(
     r"(|.*[ _]|response|respondent|rater|voter|user)id|#|no\.?|index|row|unnamed: 0"
@@ -24,9 +24,9 @@ BOOKKEEPING = re.compile(
     r"|timestamp|(start|end|recorded|completion|last modified) ?(date|time)|duration \(in seconds\)"
     r"|date (submitted|started|last action)|status|response type|progress|finished|ip ?address"
     r"|external ?(data )?reference|location ?l(at|ong)itude|distribution ?channel|user ?language"
-    r"|start language|last page|seed|custom data.*|.*display order.*|.* - text"
+    r"|start language|last page|seed|custom data.*"
 )
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
 
 
 @dataclass
@@ -55,13 +55,17 @@ class Sheet:
         columns = [column.rows(which) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[which])
 
+    def is_beside(self, i: int) -> bool:
+        """What Qualtrics puts among a question's columns: typed words, and the display order."""
+        coded = re.search(r"_(TEXT|A?DO(_\w+)?)$", self.codes[i])
+        return bool(coded or re.search(r"(?i)display[ _]order| - text$", self.names[i]))
+
     def is_bookkeeping(self, i: int) -> bool:
-        """Ids, times, and what Qualtrics puts beside a question: typed words, and the display order."""
-        beside = re.search(r"_(TEXT|A?DO(_\w+)?)$", self.codes[i])
+        """Ids, times and the like."""
         texts = self.columns[i].texts  # an unnamed first column may number the rows
         if self.names[i] == "column 1" and len(texts) == len(self.lines) > len(self.names):
             return all(map(str.isdigit, texts))
-        return bool(beside or BOOKKEEPING.fullmatch(_words.key(self.names[i])))
+        return self.is_beside(i) or bool(BOOKKEEPING.fullmatch(_words.key(self.names[i])))
 
     def frame(self, columns: list[int], marks: set[str]) -> pd.DataFrame:
         """With ``marks``, which are keys, taken as missing."""
@@ -70,19 +74,17 @@ class Sheet:
         return pd.DataFrame(dict(zip(names, values, strict=True)), self.lines)
 
     def refuse_formulas(self, columns: Iterable[int]) -> None:
-        for i in (i for i in columns if UNCOMPUTED in self.columns[i].texts):
-            raise DataError(
-                f"Column {self.names[i]!r} holds formulas with no stored value. Open the workbook "
-                "in a spreadsheet program and save it, which computes them."
-            )
+        cure = "Open the workbook in a spreadsheet program and save it, which computes them."
+        for name in (self.names[i] for i in columns if UNCOMPUTED in self.columns[i].texts):
+            raise DataError(f"Column {name!r} holds formulas with no stored value. {cure}")
 
-    def _numbers(self, texts: list[str], name: str) -> np.ndarray | None:
+    def numbers(self, texts: list[str], name: str) -> np.ndarray | None:
         """The value of each distinct text, if all are numbers or marks for a missing one."""
         decimal, values = self.decimal or _decimal_mark(texts), []
         for text in texts:
             if re.fullmatch(r"0\d+", text):  # a code, whose zeros may matter
                 return None
-            if (grouped := _GROUPED.fullmatch(text)) and grouped[1] != decimal:
+            if (grouped := GROUPED.fullmatch(text)) and grouped[1] != decimal:
                 if decimal is None and grouped[1] in ".,":
                     self.notes.append(
                         f"Column {name!r} is kept as text: the mark in {text} could be for "
@@ -91,9 +93,7 @@ class Sheet:
                     return None
                 text = text.replace(grouped[1], "")
             value = _words.number(text)
-            if (value is None or value < 0) and (
-                _words.is_skipped(text) or _words.key(text) in _words.NULLS
-            ):
+            if (value is None or value < 0) and not _words.word(text):
                 value = np.nan if value in (None, -99, -999) else value
             elif value is None or abs(value) > 2**53:
                 return None
@@ -102,24 +102,25 @@ class Sheet:
 
     def _values(self, column: Column, name: str) -> Any:
         """A column as numbers if it can be, else as labels. Whatever is changed is noted."""
-        if (numbers := self._numbers(column.texts, name)) is not None:
-            if marks := [
-                text for text, v in zip(column.texts, numbers, strict=True) if text and np.isnan(v)
-            ]:
+        column = column.labelled() if column.labels else column
+        levels = dict.fromkeys(label for _, label in column.labels if not _words.is_skipped(label))
+        if (numbers := self.numbers(column.texts, name)) is not None:
+            if marks := list(filter(None, itertools.compress(column.texts, np.isnan(numbers)))):
                 self.notes.append(f"In column {name!r}, {listing(marks)} is taken as missing.")
             whole = (numbers == np.round(numbers)).all()
             return (numbers.astype(np.int64) if whole else numbers)[column.codes]
-        spelling = spellings([column], self.notes, f"column {name!r}")
-        labels = [
-            None if text in ("", "-99") else _words.tidy(spelling[text]) for text in column.texts
-        ]
-        return np.array(labels, object)[column.codes]
+        if levels and all(text in levels or _words.is_skipped(text) for text in column.texts):
+            codes = pd.Index(list(levels)).get_indexer(column.texts)[column.codes]
+            return pd.Categorical.from_codes(codes, list(levels), ordered=True)
+        times = np.bincount(column.codes)
+        spelling = spellings(column.texts, times, self.notes, f"column {name!r}")
+        return column.map(lambda t: None if t in ("", "-99") else _words.tidy(spelling[t]), object)
 
 
 def _decimal_mark(texts: list[str]) -> str | None:
     """From a value that could not be a number with its thousands marked; else a point, if no comma."""
     for text in texts:
-        grouped = _GROUPED.fullmatch(text)
+        grouped = GROUPED.fullmatch(text)
         if grouped and grouped[3]:
             return grouped[3][0]
         if grouped and grouped[2] and grouped[1] in ".,":
@@ -129,14 +130,11 @@ def _decimal_mark(texts: list[str]) -> str | None:
     return None if any("," in text for text in texts) else "."
 
 
-def spellings(columns: list[Column], notes: list[str], where: str) -> dict[str, str]:
+def spellings(texts: list[str], times: np.ndarray, notes: list[str], where: str) -> dict[str, str]:
     """Each text's commonest spelling, where spellings differ only in letter case."""
-    uses = Counter[str]()
-    for column in columns:
-        for text, n in zip(column.texts, np.bincount(column.codes).tolist(), strict=True):
-            uses[text] += n
     usual: dict[str, str] = {}
-    spelling = {text: usual.setdefault(text.casefold(), text) for text, _ in uses.most_common()}
+    by_use = pd.Series(-times, texts).groupby(level=0, sort=False).sum().sort_values(kind="stable")
+    spelling = {text: usual.setdefault(text.casefold(), text) for text in by_use.index}
     if merged := [f"{text} as {name}" for text, name in spelling.items() if text != name]:
         notes.append(f"In {where}, read {listing(merged, 4)}.")
     return spelling

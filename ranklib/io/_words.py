@@ -4,25 +4,14 @@ import math
 import re
 import unicodedata
 
-# Survey software writes the first set for an answer that was skipped. The second may be real names.
-SKIPPED = {
-    "",
-    "-99",
-    "-999",
-    "-98",
-    "-88",
-    "-77",
-    "-66",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "#n/a",
-    "#null!",
-}
-SKIPPED |= {"undervote", "overvote", "skipped", "not ranked", "unranked", "no answer", "(blank)"}
+# Survey software writes the first for an answer that was skipped. The second may be real names.
+_SKIPPED = re.compile(
+    r"|-(?:999?|98|88|77|66)(?:[.,]0+)?|--?|[–—.]|#n/a|#null!|\(blank\)"
+    r"|(?:under|over) ?vote|skipped|not ranked|unranked|no answer"
+)
 NULLS = {"na", "n/a", "n.a.", "nan", "null", "none", "nil", "<na>"}
+MARKS = {"1", "1.0", "x", "true", "yes", "y", "✓"}
+NO_MARKS = {"0", "0.0", "false", "no", "n", ""}
 
 # Words for a place in a ranking, and for the places from the first on, in several languages.
 PLACE = (
@@ -38,21 +27,14 @@ _ORDINALS = [
     "fourth|vierte[rs]?|quatrième|[cq]uart[oa]|vierde",
     "fifth|fünfte[rs]?|cinquième|quint[oa]|vijfde",
     *["sixth", "seventh", "eighth", "ninth", "tenth", "eleventh", "twelfth", "thirteenth"],
-    *[
-        "fourteenth",
-        "fifteenth",
-        "sixteenth",
-        "seventeenth",
-        "eighteenth",
-        "nineteenth",
-        "twentieth",
-    ],
+    *[f"{stem}teenth" for stem in ("four", "fif", "six", "seven", "eigh", "nine")],
+    "twentieth",
 ]
 _ORDINAL = re.compile(rf"\b(?:{'|'.join(f'({words})' for words in _ORDINALS)})(?=\b|{PLACE})")
 _SUFFIX = r" ?(?:st|nd|rd|th|er|re|ère|ème|e|º|ª|°)(?![^\W\d_])"
 _RANK = re.compile(
     rf"(?:(?:{PLACE}|no\.?|#) ?)?(\d+)[.)^]?(?: ?(?:{PLACE}|best|most\b\D*))?"
-    r"(?: ?(?:[-–:=] ?[^\d\s].*|\(.*\)))?"
+    r"(?: ?(?:[-–:=] ?[^\d\s]\D*|\(.*\)))?"
 )
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -72,7 +54,12 @@ def key(text: str) -> str:
 
 
 def is_skipped(text: str) -> bool:
-    return re.sub(r"(?<=\d)[.,]0+$", "", key(text)) in SKIPPED
+    return bool(_SKIPPED.fullmatch(key(text)))
+
+
+def word(text: str) -> str:
+    """The text's key, or nothing if it may well mean no answer."""
+    return "" if is_skipped(text) or key(text) in NULLS else key(text)
 
 
 def number(text: str) -> float | None:
@@ -90,7 +77,7 @@ def with_digits(text: str) -> str:
 
 def rank(text: str) -> float | None:
     """A number, '2nd', 'Second choice', 'Rank 2' or '1 (best)'. NaN if empty; None if unreadable."""
-    if key(text) in NULLS or is_skipped(text):
+    if not word(text):
         return math.nan
     if (value := number(text)) is not None:
         return value
