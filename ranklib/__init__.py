@@ -11,12 +11,12 @@ from ranklib.io import load, read_rankings, read_table
 from ranklib.rankings import Rankings
 
 if TYPE_CHECKING:
-    from ranklib import datasets, mcmc, permutations, plots, reports, teaching
+    from ranklib import agreement, datasets, mcmc, permutations, plots, reports, teaching
 
 __version__ = VERSION
 __all__ = ["ConvergenceWarning", "DataError", "Estimate", "Rankings"]
 __all__ += ["load", "read_rankings", "read_table"]
-__all__ += ["datasets", "mcmc", "permutations", "plots", "reports", "teaching"]
+__all__ += ["agreement", "datasets", "mcmc", "permutations", "plots", "reports", "teaching"]
 __all__ += MODELS
 
 

@@ -4,6 +4,7 @@ import argparse
 import io
 import signal
 import sys
+import textwrap
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,15 +18,28 @@ def _fetch(given: argparse.Namespace) -> int:
     return 0
 
 
+def _model_and_files(model: str | None, files: list[Path]) -> tuple[str, list[Path]]:
+    """The model may be left out, and the first word is then a file."""
+    if model is None:
+        return "overview", files
+    is_file = model not in [*MODELS, "overview"] and (Path(model).suffix or Path(model).exists())
+    return ("overview", [Path(model), *files]) if is_file else (model, files)
+
+
 def _report(given: argparse.Namespace) -> int:
     from ranklib.reports._execute import parameters_cell, report
 
+    model, files = _model_and_files(given.model, [given.file] if given.file else [])
+    if len(files) > 1:
+        raise ValueError("A report takes one file. For several, use ranklib sweep.")
     if given.list:
-        print(parameters_cell(given.model))
+        print(parameters_cell(model))
         return 0
-    headline = report(given.model, given.file, given.parameter, given.output)
+    headline = report(model, files[0] if files else None, given.parameter, given.output)
     print(f"Wrote {given.output / 'report.html'}")
-    if not headline["converged"]:
+    if "findings" in headline:
+        print(textwrap.fill(headline["findings"], 88))
+    if not headline.get("converged", True):
         print(
             "ranklib: the fit has not converged, or is on a boundary; the report says why.",
             file=sys.stderr,
@@ -38,9 +52,8 @@ def _sweep(given: argparse.Namespace) -> int:
 
     if short := [values[0] for values in given.parameter if len(values) < 2]:
         raise ValueError(f"-p {short[0]} needs at least one value.")
-    table = sweep(
-        given.model, given.files, given.parameter, given.output, given.workers, given.scheduler
-    )
+    model, files = _model_and_files(given.model, given.files)
+    table = sweep(model, files, given.parameter, given.output, given.workers, given.scheduler)
     print(f"Wrote {given.output / 'sweep.csv'}")
     if failed := int((table["status"] != "done").sum()):
         print(
@@ -99,7 +112,8 @@ def _parser() -> argparse.ArgumentParser:
         "calibrate", _calibrate, "test the models' intervals on data simulated from a known truth"
     )
     for runner in (report, sweep):
-        runner.add_argument("model", metavar="MODEL", help=", ".join(MODELS))
+        about = f"{', '.join(MODELS)}; without one, an overview"
+        runner.add_argument("model", metavar="MODEL", nargs="?", help=about)
     for runner, folder in [(report, "report"), (sweep, "sweep"), (calibrate, "calibration")]:
         about = f"default: {folder}"
         runner.add_argument("-o", "--output", metavar="DIR", type=Path, default=folder, help=about)
@@ -139,7 +153,9 @@ def _parser() -> argparse.ArgumentParser:
     notebooks.add_argument("--force", action="store_true", help="replace files that have changed")
 
     fetch = command("fetch", _fetch, "download a data set that may not be bundled")
-    fetch.add_argument("name", metavar="NAME", help="sushi, goldberg or univer")
+    fetch.add_argument(
+        "name", metavar="NAME", help="sushi, goldberg, univer, game, sports or potato"
+    )
     fetch.add_argument("--source", help="another address, or a copy that you downloaded")
 
     command(
@@ -151,7 +167,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    given = _parser().parse_args(arguments)
+    given, rest = (parser := _parser()).parse_known_args(arguments)
+    # argparse gives up on optional words once it has met a flag.
+    for name in ("model", "file"):
+        if rest and not rest[0].startswith("-") and getattr(given, name, "") is None:
+            setattr(given, name, Path(rest.pop(0)) if name == "file" else rest.pop(0))
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a label
         sys.stdout.reconfigure(errors="backslashreplace")
     if threading.current_thread() is threading.main_thread():

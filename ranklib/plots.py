@@ -8,10 +8,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ranklib._core import drawing as draw
-from ranklib._core.groups import group_names
 from ranklib.rankings import Rankings
 
-__all__ = ["distances", "frequencies", "marginals", "mean_ranks", "pairwise", "use_style"]
+__all__ = [
+    "distances",
+    "frequencies",
+    "intervals",
+    "marginals",
+    "mean_ranks",
+    "pairwise",
+    "shares",
+    "use_style",
+]
 
 
 def use_style() -> None:
@@ -45,15 +53,7 @@ def mean_ranks(
         draw.label_rows(ax, means.index)
         ax.set_ylabel("item")
     else:
-        table = pd.DataFrame(data.mean_ranks(by))
-        ax = draw.row_axes(ax, max(table.shape))
-        dots = [
-            ax.plot(table[item], range(len(table)), "os^Dv<>"[i % 7], color=draw.colour(i))[0]
-            for i, item in enumerate(table)
-        ]
-        draw.label_rows(ax, group_names(table.index))
-        draw.legend(ax, dots, table.columns)
-        ax.set_ylabel(draw.text(", ".join(table.index.names)))
+        ax = draw.dot_rows(ax, pd.DataFrame(data.mean_ranks(by)), "")
     ax.grid(axis="y", alpha=0.3)
     ax.set(xlabel="mean rank (1 is best)", xlim=(0.9, len(data.items) + 0.1))
     return ax
@@ -67,7 +67,11 @@ def marginals(data: Rankings, ax: Axes | None = None) -> Axes:
 def pairwise(data: Rankings, ax: Axes | None = None) -> Axes:
     """How often each item is preferred to each other."""
     order = data.mean_ranks().sort_values().index
-    table = data.pairwise().reindex(index=list(order), columns=list(order))
+    return shares(data.pairwise().reindex(index=list(order), columns=list(order)), ax)
+
+
+def shares(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A square table of head-to-head shares, such as a fit's ``pairwise()``."""
     return draw.heatmap(ax, table, "share of raters")
 
 
@@ -79,3 +83,8 @@ def distances(data: Rankings, to: Any, metric: str = "kendall", ax: Axes | None 
     ax.locator_params(axis="x", integer=True)
     ax.set(xlabel=f"{metric.capitalize()} distance", ylabel="raters")
     return ax
+
+
+def intervals(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A dot for each row's first column, and a line from its ``lower`` to its ``upper``."""
+    return draw.forest(ax, table.assign(mean=table.iloc[:, 0]), str(table.columns[0]))

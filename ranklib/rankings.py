@@ -14,7 +14,7 @@ from ranklib._core import columns, descriptive, storage
 from ranklib._core.arguments import one_of
 from ranklib._core.display import Reported
 from ranklib._core.errors import DataError, count, listing, unknown
-from ranklib._core.groups import matching, split
+from ranklib._core.groups import as_list, matching, split
 from ranklib._core.midranks import distinct_rows, mid_ranks, unranked_last
 from ranklib._core.orderings import label, ranking_name, tiers_of
 
@@ -140,6 +140,47 @@ class Rankings(Reported):
             raise DataError("Give each covariate a name, as in covariates={'group': [...]}.")
         return cls.from_ranks(frame, covariates, counts, unranked)
 
+    @classmethod
+    def from_pairs(
+        cls,
+        frame: Any,
+        first: str,
+        second: str,
+        wins: str | None = None,
+        losses: str | None = None,
+        ties: str | None = None,
+        *,
+        covariates: str | Sequence[str] | None = None,
+    ) -> Rankings:
+        """From paired comparisons. Each counts as one rater, who saw only those two items.
+
+        The columns ``first`` and ``second`` name the items. ``wins``, ``losses`` and ``ties`` count
+        how often the first won, lost and tied; with none of them, each row is one win.
+
+        >>> games = {"home": ["Ayr"], "away": ["Bath"], "won": [3], "lost": [1]}
+        >>> Rankings.from_pairs(games, "home", "away", "won", "lost").frequencies().to_dict()
+        {'Ayr > Bath': 3, 'Bath > Ayr': 1}
+        """
+        frame = pd.DataFrame(frame)
+        sides = pd.concat([columns.column(frame, name) for name in (first, second)], axis=1)
+        codes, items = pd.factorize(sides.map(label, na_action="ignore").to_numpy(object).ravel())
+        pairs, cure = codes.reshape(-1, 2), "A comparison needs two different items."
+        columns.refuse_rows(pairs.min(axis=1) < 0, frame.index, lambda _: " lacks an item", cure)
+        columns.refuse_rows(np.equal(*pairs.T), frame.index, lambda _: " has one item twice", cure)
+        named = {1.0: wins, 2.0: losses, 1.5: ties}  # by the rank of the first
+        outcomes = {
+            rank: columns.whole_numbers(columns.column(frame, name), "Counts")
+            for rank, name in named.items()
+            if name is not None
+        } or {1.0: np.ones(len(frame), np.int64)}
+        counts = np.column_stack(list(outcomes.values()))
+        row, outcome = np.nonzero(counts)
+        ranks, rank = np.full((len(row), len(items)), np.nan), np.array(list(outcomes))[outcome]
+        np.put_along_axis(ranks, pairs[row], np.column_stack([rank, 3 - rank]), axis=1)
+        known = {str(n): columns.column(frame, n).iloc[row].array for n in as_list(covariates)}
+        table = pd.DataFrame(known, pd.RangeIndex(len(row)))
+        return cls(columns.item_names(items), ranks, counts[row, outcome], table, "unknown")
+
     @property
     def n_raters(self) -> int:
         """The number of raters, which is also ``len(data)``."""
@@ -244,9 +285,8 @@ class Rankings(Reported):
 
         It is a share of the raters who separate the two, or with ``share=False`` their number.
         """
-        ranks = self.filled()
         wins = pd.DataFrame(
-            [self.counts @ (ranks[:, [i]] < ranks) for i in range(len(self.items))],
+            descriptive.wins(self.filled(), self.counts),
             index=pd.Index(self.items, name="item"),
             columns=pd.Index(self.items, name="preferred to"),
         )
@@ -293,6 +333,14 @@ class Rankings(Reported):
         lines.append(f"Complete rankings: {self.counts[self.is_complete].sum():,}.{gaps}")
         title = f"Rankings of {len(self.items)} items by {count(self.n_raters, 'rater')}"
         return title, [*lines, *self.notes], self.frequencies(most=5).to_frame()
+
+
+def with_items(data: Rankings, items: list[str]) -> Rankings:
+    """The data with its items in this order."""
+    require_rankings(data)
+    if sorted(data.items) != sorted(items):
+        raise DataError(f"The data rank {listing(data.items)}, but the items are {listing(items)}.")
+    return data if data.items == items else data.select(items)
 
 
 def require_rankings(data: Any) -> None:

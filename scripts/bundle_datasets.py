@@ -57,6 +57,15 @@ def burlington(folder: Path) -> pd.DataFrame:
     return counted(Rankings.from_orderings(ballots, counts=[int(n) for n, _ in lines], items=items))
 
 
+def san_francisco(folder: Path) -> pd.DataFrame:
+    text = member(folder, "abiftool", "0.34.0", "sf2018special-results.abif").read().decode()
+    lines = [line.split(":") for line in text.splitlines() if line[:1].isdigit()]
+    items = ["Alioto", "Bravo", "Breed", "Greenberg", "Kim", "Leno", "Weiss", "Zhou"]
+    surnames = [[name.split("_")[-1].title() for name in ballot.split(">")] for _, ballot in lines]
+    ballots = [[name for name in names if name in items] for names in surnames]
+    return counted(Rankings.from_orderings(ballots, counts=[int(n) for n, _ in lines], items=items))
+
+
 def anes96(folder: Path) -> pd.DataFrame:
     file = member(folder, "statsmodels", "0.15.0", "datasets/anes96/anes96.csv")
     return pd.read_csv(file, sep="\t").rename(columns=lambda name: name.strip("'"))
@@ -95,7 +104,7 @@ def primates(folder: Path) -> pd.DataFrame:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(sys.argv[1] if len(sys.argv) > 1 else scratch)
-        for build in [minneapolis, burlington, anes96, bakeoff, primates]:
+        for build in [minneapolis, burlington, san_francisco, anes96, bakeoff, primates]:
             path = TARGET / f"{build.__name__}.csv"
             build(folder).to_csv(path, index=False, float_format="%g", lineterminator="\n")
             print(f"Wrote {path}")

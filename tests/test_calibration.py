@@ -12,7 +12,7 @@ from ranklib._core.calibration import places_of
 from ranklib.cli import main
 from ranklib.reports._calibrate import p_value
 
-SIZES = {"perturbation": 40, "wandering": 40, "joint": 40, "mub": 200}
+SIZES = {"perturbation": 40, "wandering": 40, "joint": 40, "mub": 200, "luce": 100}
 
 
 def calibrate(folder, model, replicates, *flags):

@@ -65,31 +65,76 @@ def test_a_new_environment_makes_a_report(route, tmp_path):
     run(ranklib, "report", "mub", "microsoft-forms.xlsx", "-p", "response", "Tea", cwd=tmp_path)
     assert "8 raters" in (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
     run(ranklib, "notebooks", "course", cwd=tmp_path)
-    assert len(list(tmp_path.glob("course/**/*.ipynb"))) == len(chapters.sources()) + 4
-
-
-def test_a_read_only_install_caches_for_the_user_or_else_compiles_afresh(tmp_path):
-    package, home = tmp_path / "ranklib", tmp_path / "home"
-    shutil.copytree(
-        chapters.ROOT / "ranklib", package, ignore=shutil.ignore_patterns("__pycache__")
+    assert len(list(tmp_path.glob("course/**/*.ipynb"))) == len(
+        chapters.sources() + chapters.templates()
     )
+
+
+@pytest.fixture
+def package(tmp_path):
+    """A copy of the library, in the folder where a new process will look first."""
+    ignored = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(chapters.ROOT / "ranklib", tmp_path / "ranklib", ignore=ignored)
+
+
+def normal_tail(package, before="", **environment):
+    """From a small kernel whose callee is in another file."""
+    (package / "wandering" / "_probe.py").write_text(
+        "from ranklib._core.jit import kernel\nfrom ranklib.mcmc._normal import cdf\n"
+        "@kernel\ndef tail(x):\n    return cdf(-x)\n"
+    )
+    code = (
+        f"{before}\nfrom ranklib.wandering import _probe; print(_probe.__file__, _probe.tail(1.0))"
+    )
+    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    file, value = run(
+        sys.executable, "-c", code, cwd=package.parent, env=inherited | environment
+    ).split()
+    assert file.startswith(str(package))
+    return float(value)
+
+
+TAIL = math.erfc(0.5**0.5) / 2
+
+
+def test_a_read_only_install_caches_for_the_user_or_else_compiles_afresh(package, tmp_path):
     # A file where a folder is wanted stops even root, whom permissions do not.
     for folder in [path.parent for path in package.rglob("__init__.py")]:
         (folder / "__pycache__").touch()
-    code = "import ranklib as rl; print(rl.__file__, rl.mub.fit_counts([15, 35, 35, 15]).llf)"
-    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
+    home = tmp_path / "home"
 
     def cached():
-        file, llf = run(sys.executable, "-c", code, cwd=tmp_path, env=environment).split()
-        assert file == str(package / "__init__.py")
-        assert float(llf) == pytest.approx(30 * math.log(0.15) + 70 * math.log(0.35))
+        assert normal_tail(package, HOME=str(home), XDG_CACHE_HOME=str(home)) == pytest.approx(TAIL)
         return {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
 
     home.touch()
     assert cached() == {}
     home.unlink()
     assert cached() == cached() != {}
+
+
+def test_an_upgrade_that_changes_only_a_callee_is_not_hidden_by_the_cache(package):
+    assert normal_tail(package) == pytest.approx(TAIL) and list(package.rglob("*.nbc"))
+    callee = package / "mcmc" / "_normal.py"
+    callee.write_text(
+        callee.read_text("utf-8").replace("0.5 * math.erfc", "0.25 * math.erfc"), "utf-8"
+    )
+    assert normal_tail(package) == pytest.approx(TAIL / 2)
+
+
+def test_kernels_work_without_numbas_private_switch(package):
+    before = "import numba; del numba.core.options.DefaultOptions._nrt"
+    before += "\nfrom ranklib._core import jit; assert jit._UNCOUNTED == {}"
+    assert normal_tail(package, before) == pytest.approx(TAIL)
+
+
+def test_make_copes_with_a_space_in_the_path(tmp_path):
+    (folder := tmp_path / "my book").mkdir()
+    shutil.copy(chapters.ROOT / "Makefile", folder)
+    (folder / ".venv" / "bin").mkdir(parents=True)
+    for tool in ["python", "ruff", "mypy", "lint-imports", "jupyter"]:
+        (folder / ".venv" / "bin" / tool).symlink_to(shutil.which("true"))
+    run("make", "-o", ".venv/.ready", "test", "quick", "book", "lab", "refresh", cwd=folder)
 
 
 def test_importing_loads_nothing_heavy():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from nbclient import NotebookClient
 
+from ranklib._core.models import MODELS
 from ranklib._core.notebooks import tags
 from ranklib.cli import main
 from ranklib.teaching import check
@@ -117,4 +118,4 @@ def test_a_check_says_what_is_wrong(capsys, answer, said):
 
 def test_the_installation_check(capsys):
     assert main(["check"]) == 0
-    assert len(re.findall(r" ok \(", capsys.readouterr().out)) == 4
+    assert len(re.findall(r" ok \(", capsys.readouterr().out)) == len(MODELS)

@@ -50,3 +50,17 @@ def kendall_distances(ranks: np.ndarray, centre: np.ndarray) -> np.ndarray:
         agreement = np.nan_to_num(np.sign(ranks[:, centre > centre[i]] - ranks[:, [i]]))
         distance += (1 - agreement).sum(axis=1) / 2
     return distance
+
+
+def wins(ranks: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """How many raters put the row's item above the column's."""
+    total, step = np.zeros((ranks.shape[1],) * 2), 200_000 // ranks.shape[1]
+    for start in range(0, len(ranks), step):
+        some = np.ascontiguousarray(ranks[start : start + step].T, np.float32)
+        total += [(own < some) @ counts[start : start + step].astype(float) for own in some]
+    return total.astype(np.int64)
+
+
+def centred_scores(ranks: np.ndarray) -> np.ndarray:
+    """How far below a rater's middle each item is, as a share of her scale; 0 if it is unranked."""
+    return np.nan_to_num(ranks / ((~np.isnan(ranks)).sum(axis=1, keepdims=True) + 1) - 0.5)

@@ -142,3 +142,17 @@ def forest(ax: Axes | None, table: pd.DataFrame, xlabel: str) -> Axes:
     label_rows(ax, group_names(table.index))
     ax.set(xlabel=text(xlabel), ylabel=text(", ".join(str(n) for n in table.index.names if n)))
     return ax
+
+
+def dot_rows(ax: Axes | None, table: pd.DataFrame, xlabel: str) -> Axes:
+    """A row of dots for each row of a table, with a shape and a colour for each column."""
+    ax = row_axes(ax, max(table.shape))
+    dots = [
+        ax.plot(table.iloc[:, i], range(len(table)), "os^Dv<>"[i % 7], color=colour(i))[0]
+        for i in range(table.shape[1])
+    ]
+    label_rows(ax, group_names(table.index))
+    legend(ax, dots, table.columns)
+    ax.grid(axis="y", alpha=0.3)
+    ax.set(xlabel=xlabel, ylabel=text(", ".join(map(str, table.index.names))))
+    return ax

@@ -16,6 +16,16 @@ def _covariate(covariates: pd.DataFrame, name: str) -> pd.Series:
     return covariates[name]
 
 
+def refuse_missing(covariates: pd.DataFrame, name: str) -> None:
+    refuse_rows(
+        _covariate(covariates, name).isna().to_numpy(),
+        covariates.index,
+        lambda _: f": covariate {name!r} is missing",
+        "Give such raters a value of their own, or leave them out with "
+        f"data.subset(data.covariates[{name!r}].notna()).",
+    )
+
+
 def as_list(names: str | Sequence[str] | None) -> list[str]:
     return [] if names is None else [names] if isinstance(names, str) else list(names)
 
@@ -29,13 +39,7 @@ def split(
     if not names:
         return group, pd.Index(["all"], name="group")
     for name in names:
-        refuse_rows(
-            _covariate(covariates, name).isna().to_numpy() & (counts > 0),
-            covariates.index,
-            lambda _, name=name: f": covariate {name!r} is missing",  # type: ignore[misc]
-            "Give such raters a label of their own, or leave them out with "
-            f"data.subset(data.covariates[{name!r}].notna()).",
-        )
+        refuse_missing(covariates[counts > 0], name)
     grouped = covariates[counts > 0].groupby(names, observed=True)
     group[counts > 0] = grouped.ngroup()
     return group, grouped.size().index

@@ -17,13 +17,17 @@ def unranked_last(ranks: np.ndarray) -> np.ndarray:
 
 def tie_sizes(ranks: np.ndarray) -> np.ndarray:
     """How many items of its row share each rank; 0 where unranked."""
-    return np.stack([(ranks == ranks[:, [i]]).sum(axis=1) for i in range(ranks.shape[1])], axis=1)
+    rows, items = ranks.shape
+    cell = np.nan_to_num(2 * ranks).astype(np.int64) + (2 * items + 1) * np.arange(rows)[:, None]
+    return np.bincount(cell.ravel())[cell] * ~np.isnan(ranks)
 
 
-def distinct_rows(ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct rows, sorted, and the index of each row among them."""
-    frame = pd.DataFrame(np.nan_to_num(ranks, nan=np.inf))
-    index = frame.groupby(list(frame.columns)).ngroup().to_numpy()
-    rows = np.empty((index.max() + 1, ranks.shape[1]))
-    rows[index] = ranks
-    return rows, index
+def distinct_rows(ranks: np.ndarray, group: np.ndarray | int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct rows of each group, sorted, and the index of each row among them."""
+    base, key = 2 * ranks.shape[1] + 2, np.zeros(len(ranks), np.int64) + group
+    for digits in np.where(np.isnan(ranks), base - 1, 2 * ranks).astype(np.int32).T:
+        if key.max() > 2**62 // base:  # number the keys so far afresh, to make room
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * base + digits
+    _, first, index = np.unique(key, return_index=True, return_inverse=True)
+    return ranks[first], index

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 # A new one goes last: a model's position here seeds its calibration.
-MODELS = ["perturbation", "wandering", "joint", "mub"]
+MODELS = ["perturbation", "wandering", "joint", "mub", "luce"]
 
 
 def part(model: str, module: str) -> Any:

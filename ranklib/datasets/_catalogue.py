@@ -15,6 +15,9 @@ class Entry:
     checksums: dict[str, str] = field(default_factory=dict)
 
 
+_PLATFORMS = ["Xbox", "PlayStation", "PSPortable", "GameCube", "GameBoy", "PC"]
+SPORTS_COVARIATES = ["Gender", "Birth_year", "Education", "Residence", "Sport_hours", "Sport_type"]
+
 CATALOGUE = {
     "minneapolis": Entry(
         about="The 5,650 ballots of the 2017 city council election in Ward 9, Minneapolis, by "
@@ -35,6 +38,16 @@ CATALOGUE = {
         "One that then names nobody is kept, with nothing ranked.",
         source="The City of Burlington's ballot records, as included in Rob Lanphier's "
         "abiftool 0.34.0.",
+        terms="Public election records, reduced to counts.",
+        rankings={"counts": "count", "unranked": "last"},
+    ),
+    "san_francisco": Entry(
+        about="The 254,016 ballots of the June 2018 mayoral election in San Francisco. Voters ranked "
+        "up to three of eight candidates. Write-ins are passed over, and later choices move up. The "
+        "source has already dealt with skips and overvotes, and marks neither. A ballot that names "
+        "nobody is kept, with nothing ranked.",
+        source="The San Francisco Department of Elections' ballot images, as included in Rob "
+        "Lanphier's abiftool 0.34.0.",
         terms="Public election records, reduced to counts.",
         rankings={"counts": "count", "unranked": "last"},
     ),
@@ -99,5 +112,35 @@ CATALOGUE = {
         url="https://raw.githubusercontent.com/cran/CUB/"
         "9fbe20783e6d0dca04ef4392e0f0fe53ce3e56ef/data/univer.rda",
         checksums={"": "2a64e2dab7d1f49107997f29acad00889e90456328c2eb1ccdb96101810ac30e"},
+    ),
+    "game": Entry(
+        about="91 Dutch students' rankings of six gaming platforms, with which of them they own, "
+        "their age, and their hours of play a week.",
+        source="Fok, Paap and van Dijk (2012), Journal of Applied Econometrics 27; from the R "
+        "package mlogit 2.0-0.",
+        terms="mlogit is under the GNU GPL, version 2 or later.",
+        rankings={"covariates": [*(f"own.{name}" for name in _PLATFORMS), "age", "hours"]},
+        url="https://raw.githubusercontent.com/cran/mlogit/"
+        "9299242ef2590eb7955a43d784636c371936459d/data/Game.rda",
+        checksums={"": "890279d9ff979c140d63aea8585bb5202c0def70ba0514d1b12f09916b18fd8a"},
+    ),
+    "sports": Entry(
+        about="647 people's rankings of eight sports, from an Italian survey, with six covariates.",
+        source="Simone and Iannario (2018); from the R package MSmix 2.0.0.",
+        terms="MSmix is under the GNU GPL, version 3 or later.",
+        rankings={"covariates": SPORTS_COVARIATES},
+        url="https://raw.githubusercontent.com/cran/MSmix/"
+        "0142159cb2ee7f65df519577e60f976d40596411/data/ranks_sports.RData",
+        checksums={"": "a7b716f6523b01a502819925e2d222908c090da7f2fb1be3cfe4cdc6c60f585f"},
+    ),
+    "potato": Entry(
+        about="12 assessors' rankings of 20 potatoes by how heavy they look.",
+        source="Liu and others (2019), Annual Review of Statistics and Its Application 6; from the "
+        "R package BayesMallows 2.2.7.",
+        terms="BayesMallows is under the GNU GPL, version 3.",
+        rankings={},
+        url="https://raw.githubusercontent.com/cran/BayesMallows/"
+        "4b51f95bd57ff9f75e2bebe156da6460c342587e/data/potato_visual.rda",
+        checksums={"": "5693cc4acb0766e7103b001c45a71d07d5f103d08a89d87db7c2d1ff21eebff7"},
     ),
 }

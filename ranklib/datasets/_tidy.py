@@ -1,10 +1,13 @@
 """From each fetched data set's original files to its table."""
 
 import io
+import warnings
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+
+from ranklib.datasets._catalogue import SPORTS_COVARIATES
 
 
 def _sushi(order: bytes, people: bytes) -> pd.DataFrame:
@@ -24,7 +27,8 @@ def _r_object(content: bytes, name: str) -> np.ndarray | pd.DataFrame:
     import rdata
 
     parsed = rdata.parser.parse_data(content)
-    return rdata.conversion.convert(parsed, default_encoding="ascii")[name]
+    with warnings.catch_warnings(action="ignore"):  # that a tibble is read as a data frame
+        return rdata.conversion.convert(parsed, default_encoding="ascii")[name]
 
 
 def _goldberg(content: bytes) -> pd.DataFrame:
@@ -38,8 +42,26 @@ def _univer(content: bytes) -> pd.DataFrame:
     return pd.DataFrame(_r_object(content, "univer")).astype(int).rename(columns=str.lower)
 
 
+def _game(content: bytes) -> pd.DataFrame:
+    table = pd.DataFrame(_r_object(content, "Game")).rename(columns=lambda n: n.removeprefix("ch."))
+    return table.astype({name: int for name in table if name != "hours"})
+
+
+def _sports(content: bytes) -> pd.DataFrame:
+    table = pd.DataFrame(_r_object(content, "ranks_sports"))
+    return table[[*table.columns[:8], *SPORTS_COVARIATES]]
+
+
+def _potato(content: bytes) -> pd.DataFrame:
+    ranks = np.asarray(_r_object(content, "potato_visual"))
+    return pd.DataFrame(ranks, columns=[f"P{k}" for k in range(1, 21)])
+
+
 TIDY: dict[str, Callable[..., pd.DataFrame]] = {
     "sushi": _sushi,
     "goldberg": _goldberg,
     "univer": _univer,
+    "game": _game,
+    "sports": _sports,
+    "potato": _potato,
 }

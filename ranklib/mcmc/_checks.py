@@ -30,12 +30,13 @@ def check_rankings(
     replicates: int,
     level: float,
 ) -> pd.DataFrame:
-    """``draw`` takes each rater's group, and gives complete rankings from one posterior draw."""
+    """``draw`` takes each rater's row of the data, and gives new answers, reported as hers was."""
     group, labels = split(data.covariates, data.counts, by)
-    counts = data.counts
-    if data.n_raters > _MOST_RATERS:
-        counts = rng.multinomial(_MOST_RATERS, counts / counts.sum())
-    seen, group = np.repeat(data.filled(), counts, axis=0), np.repeat(group, counts)
+    counts, most = data.counts, min(_MOST_RATERS, 500 + 2_000_000 // len(data.items) ** 2)
+    if data.n_raters > most:
+        counts = rng.multinomial(most, counts / counts.sum())
+    rows = np.repeat(np.arange(len(counts)), counts)
+    seen, group = data.filled()[rows], group[rows]
     pairs = list(itertools.combinations(range(len(data.items)), 2))
     sizes = np.bincount(group, minlength=len(labels))
 
@@ -50,9 +51,7 @@ def check_rankings(
     index = pd.MultiIndex.from_product(
         [group_names(labels), names], names=["group", "share of raters"]
     )
-    simulated = [
-        shares(reported_like(draw(group), seen)) for _ in range(whole("replicates", replicates, 2))
-    ]
+    simulated = [shares(draw(rows)) for _ in range(whole("replicates", replicates, 2))]
     table = intervals(np.array(simulated), index if by else index.droplevel(0), level)
     table.insert(0, "observed", shares(seen))
     return table

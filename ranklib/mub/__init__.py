@@ -3,9 +3,10 @@
 An answer is a shifted binomial with probability pi, and otherwise uniform.
 """
 
+from ranklib._core.likelihood import LikelihoodRatio
 from ranklib.mub._distribution import Distribution, simulate
 from ranklib.mub._fit import fit, fit_counts, fit_items
-from ranklib.mub._result import LikelihoodRatio, MubFit, plot_items
+from ranklib.mub._result import MubFit, plot_items
 
 __all__ = [
     "Distribution",

@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, expit, ndtr, ndtri
+from scipy.special import chdtrc, expit, ndtri
 
 from ranklib._core.arguments import tails
-from ranklib._core.display import Reported
 from ranklib._core.errors import DataError, count, listing
 from ranklib._core.groups import as_list, group_names, split
-from ranklib._core.storage import Saved
+from ranklib._core.likelihood import LikelihoodFit, LikelihoodRatio, wald_table, with_p_as_text
 from ranklib.mub import _information
 from ranklib.mub._distribution import Distribution
 from ranklib.mub._model import Model
@@ -24,19 +23,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class LikelihoodRatio(NamedTuple):
-    """Twice the gain in log-likelihood, its degrees of freedom, and its p-value."""
-
-    statistic: float
-    df: int
-    pvalue: float
-
-    def __repr__(self) -> str:
-        return f"likelihood ratio {self.statistic:.2f} on {self.df} df, p = {self.pvalue:.2g}"
-
-
 @dataclass(repr=False, eq=False)
-class MubFit(Reported, Saved):
+class MubFit(LikelihoodFit):
     """The result of `fit`.
 
     Attributes
@@ -73,16 +61,6 @@ class MubFit(Reported, Saved):
         """The number of raters used."""
         return int(self._model.rows.weight.sum())
 
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion; lower is better."""
-        return 2 * len(self._coef) - 2 * self.llf
-
-    @property
-    def bic(self) -> float:
-        """The Bayesian information criterion; lower is better."""
-        return float(np.log(self.nobs)) * len(self._coef) - 2 * self.llf
-
     @cached_property
     def _covariance(self) -> tuple[np.ndarray, np.ndarray]:
         return _information.covariance(self._model.standard, self._coef, self.information)
@@ -100,22 +78,9 @@ class MubFit(Reported, Saved):
         names = self._model.names
         return pd.DataFrame(np.where(lost | lost[:, None], np.nan, matrix), names, names)
 
-    @property
-    def bse(self) -> pd.Series:
-        """Standard errors; NaN for a coefficient that has run off to a boundary."""
-        return pd.Series(np.sqrt(np.diag(self.cov_params())), self._model.names)
-
     def summary(self, level: float = 0.95, information: str | None = None) -> pd.DataFrame:
         """Each coefficient's estimate, standard error, Wald interval and p-value against 0."""
-        estimate, se = self.params, np.sqrt(np.diag(self.cov_params(information)))
-        reach = ndtri(tails(level)[1]) * se
-        table = {
-            "estimate": estimate,
-            "se": se,
-            "lower": estimate - reach,
-            "upper": estimate + reach,
-        }
-        return pd.DataFrame(table | {"p": 2 * ndtr(-np.abs(estimate / se))})
+        return wald_table(self.params, np.sqrt(np.diag(self.cov_params(information))), level)
 
     def conf_int(self, level: float = 0.95, information: str | None = None) -> pd.DataFrame:
         """Wald intervals."""
@@ -141,11 +106,6 @@ class MubFit(Reported, Saved):
                 "different values fit about as well, which the standard errors do not show."
             )
         return found
-
-    @property
-    def converged(self) -> bool:
-        """Whether no problem was found."""
-        return not self.problems
 
     def lr_test(self, restricted: MubFit) -> LikelihoodRatio:
         """Test a smaller model of the same answers against this one.
@@ -311,9 +271,7 @@ class MubFit(Reported, Saved):
             lines.append(f"The likelihood has at least {len(self.maxima)} local maxima.")
         source = "paper's block-diagonal" if self.information == "paper" else self.information
         lines += self.problems or [f"Converged. Logit scale; errors from the {source} information."]
-        table = self.summary()
-        table["p"] = [f"{p:.3f}" if not p < 0.001 else "<0.001" for p in table["p"]]
-        return f"MUB model of {rows.name}", lines, table
+        return f"MUB model of {rows.name}", lines, with_p_as_text(self.summary())
 
 
 def plot_items(

@@ -17,7 +17,7 @@ from ranklib._core.errors import count, warn
 from ranklib._core.estimate import Estimate
 from ranklib._core.groups import group_names
 from ranklib.mcmc._chains import in_parallel
-from ranklib.mcmc._checks import check_rankings
+from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import batch_means
 from ranklib.mcmc._result import SampledFit
 from ranklib.perturbation import _kernels
@@ -200,15 +200,15 @@ class PerturbationFit(Answers, SampledFit):
         Simulated rankings are cut short and tied as the real ones were. With over 20,000 raters
         it uses a sample of them.
         """
-        rng, table = self._plan.stream(1), self._table
+        rng, table, seen = self._plan.stream(1), self._table, self.data.filled()
         theta, central = self.posterior["theta"].to_numpy(), self._working_central()
 
-        def draw(group: np.ndarray) -> np.ndarray:
+        def draw(rows: np.ndarray) -> np.ndarray:
+            group = table.group[rows]
             at = tuple(rng.integers(theta.shape[:2]))
             errors = rng.choice(table.size, len(group), p=theta[at] / theta[at].sum())
-            return table.algebra.ranks[
-                table.public[table.algebra.times(errors, central[at][group])]
-            ]
+            drawn = table.public[table.algebra.times(errors, central[at][group])]
+            return reported_like(table.algebra.ranks[drawn], seen[rows])
 
         return check_rankings(self.data, self.by, draw, rng, replicates, level)
 

@@ -36,6 +36,7 @@ class Table:
                 f"{len(self.groups):,} groups are too many for {len(data.items)} items; the most "
                 f"is {_MOST_CELLS // self.size:,}. Is a covariate in by= continuous, or an id?"
             )
+        self.group = group
         self.raters = np.bincount(group, data.counts).astype(np.int64)
 
         present = data.counts > 0

@@ -22,6 +22,7 @@ from ranklib.io._grid import read_bytes
 from ranklib.reports._page import page
 from ranklib.reports._parameters import defaults, typed
 
+TEMPLATES = ["overview", *MODELS]
 _RECORD = "report.json"
 
 
@@ -43,8 +44,8 @@ class Job(NamedTuple):
 def _template(model: str) -> Any:
     import nbformat
 
-    if model not in MODELS:
-        raise DataError(unknown("model", model, MODELS))
+    if model not in TEMPLATES:
+        raise DataError(unknown("model", model, TEMPLATES))
     return nbformat.read(shipped("notebooks") / "templates" / f"{model}.ipynb", 4)
 
 

@@ -4,7 +4,9 @@ import hashlib
 import inspect
 import json
 import platform
+import shlex
 import warnings
+from collections.abc import Iterable
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
@@ -113,16 +115,35 @@ class Report:
         text = " ".join(filter(None, sentences))
         self._show(f"<p>{escape(text)}</p>", text)
 
+    def points(self, sentences: Iterable[str], as_code: bool = False) -> None:
+        """Show a list of sentences, or of commands."""
+        lines = list(sentences)
+        entry = "<li><code>{}</code></li>" if as_code else "<li>{}</li>"
+        self._show(
+            f"<ul>{''.join(entry.format(escape(line)) for line in lines)}</ul>", "\n".join(lines)
+        )
+
+    def command(self, model: str, **parameters: Any) -> str:
+        """The command for another report on the same file, read in the same way."""
+        words = ["ranklib", "report", model]
+        if self.parameters["file"] is not None:
+            words.append(Path(str(self.parameters["file"])).name)
+        for name, value in (self.reading | parameters).items():
+            words += [
+                "-p",
+                name,
+                json.dumps(value, ensure_ascii=False) if isinstance(value, list) else str(value),
+            ]
+        return shlex.join([*words, "-o", model])
+
     def table(self, name: str, table: pd.DataFrame, rows: int = 30) -> None:
         """Keep a table for ``name``.csv, and show its first ``rows`` rows."""
         self._tables[name] = table
         if rows:
-            options = {"max_cols": 12, "float_format": "{:.3f}".format}
+            options = {"max_cols": 12, "float_format": "{:.3f}".format, "na_rep": ""}
             more = f"<p>The first {rows} of {len(table):,} rows.</p>" if len(table) > rows else ""
-            self._show(
-                table.head(rows).to_html(border=0, **options) + more,
-                table.head(rows).to_string(**options),
-            )
+            shown = table.head(rows)
+            self._show(shown.to_html(border=0, **options) + more, shown.to_string(**options))
 
     def headline(self, **figures: Any) -> None:
         """Keep figures for ``headline.json``, which a sweep gathers into its table."""
@@ -161,7 +182,7 @@ class Report:
         self.headline(checks_outside=outside.mean())
         self.table("check", table.iloc[(-gap / (table["sd"] + 1e-12)).argsort().to_numpy()], rows=8)
 
-    def finish(self, fit: Any) -> None:
+    def finish(self, fit: Any = None) -> None:
         """Show how the report was made. If ``output`` names a folder, write the tables and fit there."""
         for caution in dict.fromkeys(self._cautions):
             self.say("Caution:", caution)
@@ -170,7 +191,7 @@ class Report:
         )
         self.say(f"Data: {self._source}.")
         self.say(
-            f"Seed: {fit.seed}." if hasattr(fit, "seed") else "",
+            f"Seed: {fit.seed}." if getattr(fit, "seed", None) is not None else "",
             f"Python {platform.python_version()}, {packages}.",
         )
         shown = pd.Series({n: str(v) for n, v in self.parameters.items() if v is not None})
@@ -178,7 +199,8 @@ class Report:
         self.table("parameters", shown.to_frame("value"), rows=100)
         if self.parameters.get("output") is not None:
             folder = Path(str(self.parameters["output"]))
-            fit.save(folder / "fit.nc")
+            if fit is not None:
+                fit.save(folder / "fit.nc")
             for name, table in self._tables.items():
                 write_csv(table, folder / f"{name}.csv")
             (folder / "headline.json").write_text(

@@ -8,10 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ranklib._core.arguments import whole
-from ranklib._core.errors import DataError, listing
 from ranklib._core.estimate import Estimate
 from ranklib.mcmc._chains import in_parallel
-from ranklib.rankings import Rankings
+from ranklib.rankings import Rankings, with_items
 from ranklib.wandering import _orthant
 from ranklib.wandering._geometry import checked_parameters
 from ranklib.wandering._patterns import Patterns, patterns_of
@@ -51,13 +50,6 @@ def pattern_logs(
         )
 
     return np.array(in_parallel(one, range(len(means))))
-
-
-def with_items(data: Rankings, items: list[str]) -> Rankings:
-    """The data with its items in this order."""
-    if sorted(data.items) != sorted(items):
-        raise DataError(f"The data rank {listing(data.items)}, but the items are {listing(items)}.")
-    return data if data.items == items else data.select(items)
 
 
 def _repeated(

@@ -14,13 +14,13 @@ from ranklib._core.arguments import one_of, whole
 from ranklib._core.errors import count, warn
 from ranklib._core.estimate import Estimate
 from ranklib._core.orderings import ranking_name
-from ranklib.mcmc._checks import check_rankings
+from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import diagnose
 from ranklib.mcmc._result import SampledFit, intervals, labelled
-from ranklib.rankings import Rankings
+from ranklib.rankings import Rankings, with_items
 from ranklib.wandering import _evidence, _geometry
 from ranklib.wandering._gaps import by_gaps
-from ranklib.wandering._likelihood import node_counts, pattern_logs, with_items
+from ranklib.wandering._likelihood import node_counts, pattern_logs
 from ranklib.wandering._patterns import Patterns, log_chance, patterns_of, reversal, telling
 from ranklib.wandering._prior import Prior
 from ranklib.wandering._simulate import draw_utilities, simulate
@@ -210,11 +210,11 @@ class WanderingFit(SampledFit):
         Simulated rankings are cut short and tied as the real ones were. With over 20,000 raters
         it uses a sample of them.
         """
-        rng, (means, points) = self._plan.stream(6), self._draws()
+        rng, (means, points), seen = self._plan.stream(6), self._draws(), self.data.filled()
 
-        def draw(group: np.ndarray) -> np.ndarray:
+        def draw(rows: np.ndarray) -> np.ndarray:
             at = rng.integers(len(means))
-            return -draw_utilities(rng, means[at], points[at], len(group))
+            return reported_like(-draw_utilities(rng, means[at], points[at], len(rows)), seen[rows])
 
         return check_rankings(self.data, [], draw, rng, replicates, level)
 

@@ -15,7 +15,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.pop("RANKLIB_THREADS", None)
 
 import ranklib as rl  # noqa: E402
-from tests.benchmarks import growth, speed, waiting  # noqa: E402
+from tests.benchmarks import growth, speed, waiting, worths  # noqa: E402
 from tests.benchmarks.measuring import PEERS, ROOT  # noqa: E402
 
 PAGE = ROOT / "book" / "performance.md"
@@ -26,7 +26,7 @@ def machine() -> str:
     pins = (ROOT / "tests" / "benchmarks" / "peers" / "requirements.txt").read_text().split()
     packages = [f"{name} {version(name)}" for name in ("numpy", "scipy", "numba")]
     packages += [
-        pin.replace("==", " ") for pin in pins if pin.startswith(("cub", "jax", "numpyro"))
+        pin.replace("==", " ") for pin in pins if pin.startswith(("c", "jax", "numpyro", "xlogit"))
     ]
     return (
         f"Measured on {len(os.sched_getaffinity(0))} cores of "
@@ -38,7 +38,15 @@ def machine() -> str:
 PARTS = {
     part.__name__: part
     for part in [machine, speed.sushi, speed.simulated, speed.goldberg, speed.primates]
-    + [speed.bakeoff, speed.mub, speed.chains, growth.growth, waiting.waiting, waiting.chapters]
+    + [
+        speed.bakeoff,
+        speed.mub,
+        worths.worths,
+        speed.chains,
+        growth.growth,
+        waiting.waiting,
+        waiting.chapters,
+    ]
 }
 
 
@@ -57,7 +65,7 @@ def main() -> None:
         for name in rl.datasets.names()
         if not rl.datasets.is_available(name)
     ]
-    if {"simulated", "goldberg", "mub"} & set(parts) and not PEERS.exists():
+    if {"simulated", "goldberg", "mub", "worths"} & set(parts) and not PEERS.exists():
         needs.append("make benchmark, which installs the Python peers")
     if {"simulated", "goldberg"} & set(parts) and not shutil.which("jags"):
         needs.append("apt-get install jags, or its like")

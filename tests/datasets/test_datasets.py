@@ -6,6 +6,7 @@ import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import numpy as np
 import pytest
 
 import ranklib as rl
@@ -107,6 +108,18 @@ def test_minneapolis():
     )
 
 
+def test_san_francisco():
+    data = rl.datasets.load("san_francisco")
+    assert (len(data), len(data.items)) == (254_016, 8) and np.nanmax(data.ranks) == 3
+    assert rl.agreement.consensus(data).ordering[:3] == ["Breed", "Leno", "Kim"]  # as they finished
+
+
+@pytest.mark.parametrize("inner", ["", "sushi3-2016"])
+def test_fetch_takes_an_unpacked_folder(server, tmp_path, inner):
+    zipfile.ZipFile(io.BytesIO(archive())).extractall(tmp_path / "copy")
+    assert rl.datasets.fetch("sushi", tmp_path / "copy" / inner).read_text() == TABLE
+
+
 def test_sushi(fetched):
     data = fetched("sushi")
     oldest = data.subset({"gender": "female", "age": "60+"}).to_frame()["region"].value_counts()
@@ -121,7 +134,14 @@ def test_burlington_and_anes96():
 
 
 @pytest.mark.parametrize(
-    "name, original", [("goldberg", "d_occup.RData"), ("univer", "univer.rda")]
+    "name, original",
+    [
+        ("goldberg", "d_occup.RData"),
+        ("univer", "univer.rda"),
+        ("game", "Game.rda"),
+        ("sports", "ranks_sports.RData"),
+        ("potato", "potato_visual.rda"),
+    ],
 )
 def test_r_files_become_the_expected_tables(fetched, monkeypatch, tmp_path, name, original):
     fetched(name)

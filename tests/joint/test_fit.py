@@ -1,4 +1,5 @@
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -336,3 +337,13 @@ def test_labels_stay_text():
     assert "tie rate" in drawn_text(fit.plot_check()) and "chance of a tie" in drawn_text(
         fit.plot_ties()
     )
+
+
+def test_the_notes_name_the_responses_and_one_can_be_left_out(tmp_path):
+    table, size = reference(), {"draws": 10, "warmup": 10, "seed": 1}
+    with warnings.catch_warnings(action="ignore"):
+        both = rl.joint.fit(table, **size)
+        trials = rl.joint.fit(table.assign(rank="major"), columns={"rank": None}, **size)
+    assert "rank from 'rank', successes from 'successes', trials from" in both.notes[0]
+    assert "rank" not in trials.notes[0] and trials.ties().empty
+    assert repr(rl.load(trials.save(tmp_path / "fit.nc"))) == repr(trials)

@@ -1,6 +1,9 @@
 """Piccolo's Tables 5 to 8, which follow from the printed estimates."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from scipy.special import comb, expit
@@ -37,9 +40,22 @@ def test_table_5_errors_of_model_1():
 
 
 def test_table_7():
-    deviances = 2 * (np.array([-397.082, -397.119, -396.246]) + 398.995)
-    np.testing.assert_allclose(deviances, [3.82490, 3.75298, 5.49882], atol=2e-3)
-    assert stats.chi2.ppf(0.95, 2) == pytest.approx(5.991, abs=5e-4)
+    """The colour data are not available, so fits of the same four models take its log-likelihoods."""
+    frame = pd.DataFrame({"g": np.arange(2000) % 2})
+    frame["r"] = mub.simulate(12, 0.481, 0.18, 2000, seed=1)
+
+    def published(llf, **formulas):
+        return replace(mub.fit(frame, "r", 12, **formulas), llf_path=np.array([llf]))
+
+    larger = [
+        published(-397.082, pi="g"),
+        published(-397.119, xi="g"),
+        published(-396.246, pi="g", xi="g"),
+    ]
+    statistic, df, pvalue = np.transpose([fit.lr_test(published(-398.995)) for fit in larger])
+    np.testing.assert_allclose(statistic, [3.82490, 3.75298, 5.49882], atol=2e-3)
+    assert df.tolist() == [1, 1, 2] and ((pvalue > 0.05) & (pvalue < 0.065)).all()
+    assert stats.chi2.ppf(0.95, df[2]) == pytest.approx(5.991, abs=5e-4)
 
 
 @pytest.mark.parametrize("pi, xi", [(0.3, 0.8), (1, 0.25), (0, 0.5), (0.5, 0), (0.5, 1)])

@@ -1,3 +1,6 @@
+import _thread
+import threading
+
 import formulaic
 import numpy as np
 import pandas as pd
@@ -366,3 +369,17 @@ def test_value_counts_do_not_reorder_the_scale():
         mub.fit_counts(ordered.astype(str).value_counts())
     with pytest.raises(rl.DataError, match="m="):
         mub.fit({"r": pd.Categorical([1, 2, 4, 5, 6], ordered=True)}, "r")
+
+
+@pytest.mark.parametrize("name", ["it`s x", "`x`", "x (in `years`)"])
+def test_a_backtick_in_a_name_leaves_a_number_a_number(name):
+    frame, expected = survey(150).rename(columns={"x": name}), mub.fit(survey(150), "r", 7, xi="x")
+    for formula in [[name], name]:
+        np.testing.assert_allclose(mub.fit(frame, "r", 7, xi=formula).params, expected.params)
+
+
+def test_ctrl_c_is_a_keyboard_interrupt():
+    frame, timer = survey(), threading.Timer(0.2, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        mub.fit(frame, "r", 7, "x + g", "x + g", starts=20_000)

@@ -1,8 +1,10 @@
 import csv
 import hashlib
+import html
 import json
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -65,6 +67,8 @@ def test_the_defaults_run_on_bundled_data(model):
         ("perturbation", {"by": "my, group", "precision": 1, "seed": 5}),
         ("wandering", {"dims": 1, "draws": 300}),
         ("mub", {"response": "=1+1", "xi": "my, group"}),
+        ("luce", {"formula": "item * my, group"}),
+        ("overview", {}),
         ("joint", {"subject": "the subject", "kappa_prior": "2, 4", "draws": 300}),
     ],
 )
@@ -108,6 +112,7 @@ def test_failures_give_one_message_and_keep_earlier_output(capfd):
         (["absent.csv"], {}, "no such file"),
         ([], {"sead": 1}, "Did you mean 'seed'"),
         ([], {"draws": "many"}, "draws must be"),
+        ([], {"recode": "perhaps"}, "recode must be yes or no"),
     ]:
         assert report("perturbation", *arguments, **parameters) == 1
         error = capfd.readouterr().err
@@ -116,13 +121,59 @@ def test_failures_give_one_message_and_keep_earlier_output(capfd):
     assert "mine.txt" in contents() and "central.csv" not in contents()
 
 
-def test_it_uses_its_own_kernel(tmp_path, monkeypatch):
+def test_it_uses_its_own_kernel_and_settings_and_takes_a_scale_from_0_to_10(tmp_path, monkeypatch):
     (kernel := tmp_path / "jupyter" / "kernels" / "python3").mkdir(parents=True)
     (kernel / "kernel.json").write_text(
         json.dumps({"argv": ["false"], "display_name": "x", "language": "python"})
     )
+    (profile := tmp_path / "ipython" / "profile_default").mkdir(parents=True)
+    (profile / "ipython_kernel_config.py").write_text("c.InlineBackend.figure_formats = ['svg']")
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
-    assert report("mub") == 0
+    monkeypatch.setenv("IPYTHONDIR", str(profile.parent))
+    answers = rl.mub.simulate(11, 0.7, 0.3, 300, seed=1)
+    Path("s.csv").write_bytes(
+        pd.DataFrame({"café": [*answers - 1, 99], "g": 1}).to_csv(index=False).encode("cp1252")
+    )
+    assert report("mub", "s.csv", response="café", levels="0-10", encoding=1252, missing=99) == 0
+    assert "data:image/png" in page()
+    assert rl.load("out/fit.nc").llf == pytest.approx(rl.mub.fit({"r": answers}, "r", 11).llf)
+
+
+def test_without_a_model_it_gives_an_overview_and_commands_that_work(capsys, monkeypatch):
+    frame = rl.datasets.load("minneapolis").to_frame().sample(600, random_state=1)
+    frame.to_csv("my ballots.csv", index=False)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "cache")
+    assert main(["report", "my ballots.csv", "-p", "unranked", "last", "-o", "out"]) == 0
+    assert "put Cano first" in capsys.readouterr().out and "Row 2 prefers" in page()
+    assert page().index("put Cano first") < page().index("<h2>") and not list(Path().rglob("*.nbc"))
+    commands = [
+        shlex.split(html.unescape(text)) for text in re.findall("<code>(ranklib.*?)</code>", page())
+    ]
+    assert {words[2] for words in commands} == {"luce", "perturbation", "wandering", "mub"}
+    assert main(commands[1][1:]) == 0 and len(rl.load("luce/fit.nc").params) == 3 * 9
+
+
+def test_a_template_of_the_first_release_still_runs():
+    cells = [
+        "from ranklib.reports import Report",
+        "file = None\nby = None\nmine = [1]",
+        "report = Report(globals())",
+    ]
+    cells.append(
+        "assert by == ['a', 'b'] and mine == [1] and len(report.read_rankings(example='minneapolis')) == 5650"
+    )
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    notebook.cells[1].metadata.tags = ["parameters"]
+    nbformat.write(notebook, "old.ipynb")
+    done = papermill.execute_notebook(
+        "old.ipynb",
+        None,
+        {"by": "a, b"},
+        kernel_name="python3",
+        language="python",
+        progress_bar=False,
+    )
+    assert done.cells[-1].execution_count == 5
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

@@ -1,4 +1,5 @@
 import logging
+import os
 import subprocess
 import sys
 import threading
@@ -80,3 +81,27 @@ def test_a_cluster_that_loses_a_worker_finishes_every_run():
                 worker.kill()
                 worker.wait()
     assert code == 0 and pd.read_csv("out/sweep.csv")["raters"].tolist() == [944] * 3
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_terminated_sweep_leaves_no_copy_of_the_data(tmp_path):
+    (scratch := tmp_path / "scratch").mkdir()
+    rl.datasets.load("primates").to_csv("secret.csv", index=False)
+    command = [
+        sys.executable,
+        "-m",
+        "ranklib",
+        "sweep",
+        "joint",
+        "secret.csv",
+        "-p",
+        "warmup",
+        "1e9",
+    ]
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(scratch)}) as process:
+        while not list(scratch.glob("*.json")) and process.poll() is None:
+            time.sleep(0.1)  # until the kernel has its connection file
+        assert list(scratch.rglob("secret.csv"))
+        process.terminate()
+        assert process.wait(60) == 130
+    assert not list(scratch.rglob("*.csv"))

@@ -1,0 +1,58 @@
+"""What fits by maximum likelihood share."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from ranklib._core.arguments import tails
+from ranklib._core.display import Reported
+from ranklib._core.storage import Saved
+
+
+class LikelihoodRatio(NamedTuple):
+    """Twice the gain in log-likelihood, its degrees of freedom, and its p-value."""
+
+    statistic: float
+    df: int
+    pvalue: float
+
+    def __repr__(self) -> str:
+        return f"likelihood ratio {self.statistic:.2f} on {self.df} df, p = {self.pvalue:.2g}"
+
+
+def wald_table(estimate: pd.Series, se: np.ndarray, level: float) -> pd.DataFrame:
+    reach = ndtri(tails(level)[1]) * se
+    table = pd.DataFrame({"estimate": estimate, "se": se})
+    return table.assign(
+        lower=estimate - reach, upper=estimate + reach, p=2 * ndtr(-abs(estimate / se))
+    )
+
+
+def with_p_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(p=["<0.001" if p < 0.001 else f"{p:.3f}" for p in table["p"]])
+
+
+class LikelihoodFit(Reported, Saved):
+    """A subclass has ``params``, ``llf``, ``nobs``, ``problems`` and ``cov_params``."""
+
+    @property
+    def aic(self: Any) -> float:
+        """Akaike's criterion; lower is better."""
+        return 2 * len(self.params) - 2 * self.llf
+
+    @property
+    def bic(self: Any) -> float:
+        """The Bayesian information criterion, with n the number of raters; lower is better."""
+        return float(np.log(self.nobs)) * len(self.params) - 2 * self.llf
+
+    @property
+    def bse(self: Any) -> pd.Series:
+        """Standard errors; NaN for a coefficient that has run off to a boundary."""
+        return pd.Series(np.sqrt(np.diag(self.cov_params())), self.params.index)
+
+    @property
+    def converged(self: Any) -> bool:
+        """Whether no problem was found."""
+        return not self.problems

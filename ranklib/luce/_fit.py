@@ -1,0 +1,154 @@
+"""Fitting the model by maximum likelihood."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ranklib._core.arguments import fixed_seed, one_of, positive, whole
+from ranklib._core.errors import DataError, listing, warn
+from ranklib.luce._design import Design
+from ranklib.luce._likelihood import Answers
+from ranklib.luce._model import Model
+from ranklib.luce._result import LuceFit
+from ranklib.rankings import Rankings, require_rankings
+
+_SCOUTED = 2000  # distinct answers, beyond which the starts are tried on a sample
+
+
+def _newton_step(information: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+    step = np.linalg.solve(information + 1e-12 * np.eye(len(gradient)), gradient)
+    return step * min(1, 5 / max(np.abs(step).max(), 1e-300))
+
+
+def _newton(model: Model) -> np.ndarray:
+    """One segment, whose log-likelihood is concave."""
+    theta = np.zeros(model.size + len(model.tie_sizes))
+    value, gradient, _ = model.score(theta, model.answers)
+    for _ in range(200):
+        step = _newton_step(model.information(theta), gradient)
+        if (promised := step @ gradient) < 1e-9:
+            return theta + step
+        while (reached := model.score(theta + step, model.answers))[0] < value:
+            step, promised = step / 2, promised / 2
+            if promised < 1e-14 * abs(value):  # lost in rounding
+                return theta
+        theta, (value, gradient, _) = theta + step, reached
+    return theta
+
+
+def _em(model: Model, theta: np.ndarray, answers: Answers, steps: int) -> np.ndarray:
+    """Each M step is one of Newton's for each segment. The tie parameters wait for `_finish`."""
+    for _ in range(steps):
+        _, gradient, membership = model.score(theta, answers)
+        coef, ties, _ = model.split(theta.copy())
+        weights = membership * answers.weight + 1e-12
+        for own, pull, weight in zip(coef, model.split(gradient)[0], weights, strict=True):
+            curve = model.segment_information(own, answers._replace(weight=weight))
+            own += _newton_step(curve + np.eye(model.size), pull)  # damped, for a small segment
+        odds = np.log(weights.sum(axis=1) / weights[0].sum())
+        theta = np.concatenate([coef.ravel(), ties, odds[1:]])
+    return theta
+
+
+def _finish(
+    model: Model, theta: np.ndarray, answers: Answers, tolerance: float
+) -> tuple[float, np.ndarray]:
+    """EM creeps near the top, so a quasi-Newton search ends the climb."""
+    from scipy.optimize import minimize
+
+    def loss(at: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient, _ = model.score(at, answers)
+        return -value, -gradient
+
+    options = {"ftol": tolerance, "gtol": 1e-7, "maxcor": 30, "maxiter": 2000}
+    found = minimize(loss, theta, jac=True, method="L-BFGS-B", options=options)
+    return -found.fun, found.x
+
+
+def _mixture(
+    model: Model, single: np.ndarray, segments: int, starts: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The best parameters, with the largest segment first, and the height that each start reached."""
+    rng, sample, (coef, ties, _) = np.random.default_rng(seed), model.answers, model.split(single)
+    if len(sample.weight) > _SCOUTED:
+        counts = rng.multinomial(_SCOUTED, sample.weight / sample.weight.sum())
+        sample = sample._replace(weight=1.0 * counts).rows(counts > 0)
+    ends = []
+    for _ in range(starts):
+        # Start each segment at random, about as far from the common fit as raters can tell.
+        noise = rng.normal(size=(segments, model.size)) * np.sqrt(
+            len(model.data.items) / model.size
+        )
+        theta = np.concatenate([(coef + noise).ravel(), ties, np.zeros(segments - 1)])
+        ends.append(_finish(model, _em(model, theta, sample, 3), sample, 1e-8))
+    ends.sort(key=lambda end: -end[0])
+    distinct = {round(value, 1): theta for value, theta in ends[::-1]}
+    finals = [_finish(model, distinct[v], model.answers, 1e-15) for v in sorted(distinct)[-3:]]
+    coef, ties, log_shares = model.split(max(finals, key=lambda end: end[0])[1])
+    order = np.argsort(-log_shares)
+    theta = np.concatenate([coef[order].ravel(), ties, log_shares[order[1:]] - log_shares.max()])
+    return theta, np.array([value - ends[0][0] for value, _ in ends])
+
+
+def fit(
+    data: Rankings,
+    formula: str = "item",
+    *,
+    attributes: Mapping[str, Any] | None = None,
+    reference: Any = None,
+    ties: str = "unreported",
+    penalty: float = 0.0,
+    segments: int = 1,
+    starts: int = 20,
+    seed: int | np.random.Generator | None = None,
+) -> LuceFit:
+    """Fit the Plackett-Luce model to complete, partial or tied rankings, or to pairs.
+
+    Parameters
+    ----------
+    data : Rankings
+    formula : str
+        An item's log worth, in terms of ``item``, the raters' covariates and the attributes:
+        ``"item + item:age"`` lets each worth change with age, and ``"price"`` explains the worths.
+    attributes : mapping, optional
+        For each name, a Series with a value an item, or a DataFrame with a column an item and a
+        row for each row of the data.
+    reference : str, optional
+        The item whose log worth is 0; by default the first.
+    ties : {"unreported", "davidson"}
+        Tied items have an order that we did not see, or a tie is an outcome with its own parameter.
+    penalty : float
+        The precision of a normal prior on the centred log worths. It keeps all estimates finite.
+    segments, starts : int
+        How many kinds of rater there are, each with its own coefficients; and, for more than one,
+        from how many random starts to climb.
+    seed : int or Generator, optional
+        For those starts.
+
+    Examples
+    --------
+    >>> fit(rl.Rankings.from_orderings(["a > b", "b > a"], counts=[3, 1])).worths().round(2).to_dict()
+    {'a': 0.75, 'b': 0.25}
+    """
+    require_rankings(data)
+    one_of("ties", ties, ["unreported", "davidson"])
+    segments, starts = whole("segments", segments, 1), whole("starts", starts, 1)
+    penalty = positive("penalty", penalty) if penalty != 0 else 0.0
+    first = data.items[0 if reference is None else data._position(reference)]
+    design = Design(formula, data.items, first, data.covariates, attributes or {})
+    model = Model(data, design, ties, penalty)
+    if not penalty and f"item[{design.levels[1]}]" in design.names:
+        model.refuse_unbeaten()
+    result = LuceFit(model, _newton(model), np.zeros(1), None)
+    if lost := list(result.params.index[result.params.isna()]):
+        raise DataError(
+            f"No finite maximum exists, or no single one, for {listing(lost)}: the data never go against "
+            "them, or say nothing of them. Simplify the formula, or pass a penalty such as penalty=0.1."
+        )
+    if segments > 1:
+        seed = fixed_seed(seed)
+        result = LuceFit(model, *_mixture(model, result._theta, segments, starts, seed), seed)
+    if result.problems:
+        warn(" ".join(result.problems))
+    return result

@@ -1,0 +1,141 @@
+"""One model of one set of rankings, as a function of its parameters.
+
+The parameters are each segment's coefficients, the logs of the tie parameters, and the log odds of
+each later segment against the first. Coefficients are in coordinates where units do not matter.
+"""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ranklib._core.errors import DataError, listing
+from ranklib._core.midranks import distinct_rows
+from ranklib.luce import _likelihood
+from ranklib.luce._design import Design
+from ranklib.luce._likelihood import Answers
+from ranklib.rankings import Rankings
+
+
+class Model:
+    def __init__(self, data: Rankings, design: Design, ties: str, penalty: float) -> None:
+        self.data, self.design, self.davidson, self.penalty = (
+            data,
+            design,
+            ties == "davidson",
+            penalty,
+        )
+        self.x, self.profile = design.matrix(data.items, data.covariates, design.attributes)
+        self.answers, self.index = self.arranged(data, self.profile)
+        used = self.answers.size[self.answers.weight > 0]
+        if not used.any():
+            raise DataError("No rater put any item above another, so there is nothing to fit.")
+        self.tie_sizes = np.unique(used[used > 1]).tolist() if self.davidson else []
+        self.raters = np.bincount(self.profile, data.counts) / data.n_raters
+        self.to_given = self._whitening()
+        self.z, self.size = self.x @ self.to_given, len(design.names)
+
+    def arranged(self, data: Rankings, profile: np.ndarray) -> tuple[Answers, np.ndarray]:
+        """The distinct answers, and which one each row of the data gave."""
+        if data.unranked is None:
+            data.filled()  # asks what unranked items mean, if there are any
+        ranks, index = distinct_rows(data.ranks, profile)
+        own, weight = np.empty(len(ranks), np.int64), np.bincount(index, data.counts)
+        own[index] = profile
+        return _likelihood.arrange(
+            ranks, own, weight, data.unranked == "last", self.davidson
+        ), index
+
+    def _whitening(self) -> np.ndarray:
+        """After this, a coefficient's square is a rater's mean sum of squared centred utilities."""
+        centred = (self.x - self.x.mean(axis=1, keepdims=True)) * np.sqrt(self.raters)[
+            :, None, None
+        ]
+        flat = centred.reshape(-1, centred.shape[2])
+        root = np.linalg.qr(np.vstack([flat, np.zeros((flat.shape[1],) * 2)]), mode="r")
+        for k in np.flatnonzero(np.abs(np.diag(root)) <= 1e-10 * np.linalg.norm(flat, axis=0))[:1]:
+            raise DataError(
+                f"The formula's terms are collinear: {self.design.names[k]!r} adds nothing to "
+                "those before it. An attribute with one value an item can replace item, not join it."
+            )
+        return np.linalg.inv(root)
+
+    def refuse_unbeaten(self) -> None:
+        """With a free worth for each item, every item must be reached from every other by wins."""
+        answers, items = self.answers.rows(self.answers.weight > 0), np.array(self.data.items)
+        item, length = answers.cell % len(items), answers.cell.shape[1]
+        # Items in a stage beat a node for the next stage, and that node beats all from there on.
+        node = len(items) + np.arange(item.size).reshape(item.shape)
+        start = np.maximum.accumulate((answers.size > 0) * np.arange(length), axis=1)
+        end = start + np.take_along_axis(answers.size, start, axis=1)
+        wins = (np.arange(length) < end) & ((end < length) | self.davidson)
+        beaten = np.take_along_axis(node, start if self.davidson else end % length, axis=1)
+        edges = [
+            (item[wins], beaten[wins]),
+            (node[answers.present], item[answers.present]),
+            (node[:, :-1].ravel(), node[:, 1:].ravel()),
+        ]
+        ends = np.hstack(edges)
+        graph = coo_array((np.ones(ends.shape[1], bool), ends), (node.max() + 1,) * 2)
+        label = connected_components(graph, connection="strong")[1][: len(items)]
+        if len(apart := items[label != np.bincount(label).argmax()]):
+            raise DataError(
+                f"No finite maximum exists, because of {listing(apart)}: they never beat the other "
+                "items, or never lose to them. Leave them out with data.select([...]), or pass a "
+                "penalty such as penalty=0.1."
+            )
+
+    def split(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The (segment, coefficient) matrix, the tie parameters' logs, and the segments' log shares."""
+        segments = (len(theta) - len(self.tie_sizes) + 1) // (self.size + 1)
+        coef, ties, odds = np.split(theta, np.cumsum([segments * self.size, len(self.tie_sizes)]))
+        odds = np.append(0, odds)
+        return coef.reshape(segments, -1), ties, odds - np.logaddexp.reduce(odds)
+
+    def logs(
+        self, answers: Answers, utilities: np.ndarray, ties: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        if self.davidson:
+            return _likelihood.davidson(
+                answers, utilities, dict(zip(self.tie_sizes, ties, strict=True))
+            )
+        return *_likelihood.unreported(answers, utilities), np.empty((len(answers.weight), 0))
+
+    def score(self, theta: np.ndarray, answers: Answers) -> tuple[float, np.ndarray, np.ndarray]:
+        """The penalised log-likelihood, its gradient, and each answer's chance of each segment."""
+        coef, ties, log_shares = self.split(theta)
+        logs, slopes, of_ties = zip(
+            *(self.logs(answers, self.z @ c, ties) for c in coef), strict=True
+        )
+        joint = np.array(logs) + log_shares[:, None]
+        total = np.logaddexp.reduce(joint)
+        membership = np.exp(joint - total)
+        weights, flat = membership * answers.weight, self.z.reshape(-1, self.size)
+        pulls = [
+            np.bincount(answers.cell.ravel(), (w[:, None] * slope).ravel(), len(flat)) @ flat
+            for w, slope in zip(weights, slopes, strict=True)
+        ]
+        gradient = [
+            np.ravel(pulls - self.penalty * coef),
+            np.einsum("sa,sat->t", weights, np.array(of_ties)),
+            (weights.sum(axis=1) - np.exp(log_shares) * answers.weight.sum())[1:],
+        ]
+        return (
+            total @ answers.weight - self.penalty * (coef**2).sum() / 2,
+            np.concatenate(gradient),
+            membership,
+        )
+
+    def segment_information(self, coef: np.ndarray, answers: Answers) -> np.ndarray:
+        curved = _likelihood.information(answers, self.z @ coef) @ self.z
+        return np.tensordot(self.z, curved, ([0, 1], [0, 1])) + self.penalty * np.eye(self.size)
+
+    def information(self, theta: np.ndarray) -> np.ndarray:
+        """Exact for one segment without tie parameters, and otherwise from the gradient's differences."""
+        if len(theta) == self.size:
+            return self.segment_information(theta, self.answers)
+        steps = 1e-4 * np.eye(len(theta))
+        rows = [
+            self.score(theta - h, self.answers)[1] - self.score(theta + h, self.answers)[1]
+            for h in steps
+        ]
+        return (np.array(rows) + np.transpose(rows)) / 4e-4

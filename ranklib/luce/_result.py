@@ -1,0 +1,341 @@
+"""The fitted model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import block_diag
+from scipy.special import chdtrc, expit, ndtri, softmax
+
+from ranklib._core.arguments import tails
+from ranklib._core.errors import DataError, count, listing
+from ranklib._core.groups import as_list
+from ranklib._core.likelihood import LikelihoodFit, LikelihoodRatio, wald_table, with_p_as_text
+from ranklib._core.midranks import unranked_last
+from ranklib._core.orderings import label
+from ranklib.luce._model import Model
+from ranklib.luce._simulate import draw_with_ties
+from ranklib.mcmc._checks import check_rankings, reported_like
+from ranklib.rankings import Rankings, with_items
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FLAT = 1e-4  # information that would give a log worth a standard error of 100
+
+
+@dataclass(repr=False, eq=False)
+class LuceFit(LikelihoodFit):
+    """The result of `fit`.
+
+    Attributes
+    ----------
+    maxima : array
+        For a mixture, how far below the best each start ended, in log-likelihood.
+    seed : int or None
+        The seed that repeats a mixture's starts.
+    """
+
+    _model: Model
+    _theta: np.ndarray
+    maxima: np.ndarray
+    seed: int | None
+
+    @property
+    def data(self) -> Rankings:
+        """The rankings that were fitted."""
+        return self._model.data
+
+    @property
+    def nobs(self) -> int:
+        """The number of raters."""
+        return self.data.n_raters
+
+    @cached_property
+    def _score(self) -> tuple[float, np.ndarray, np.ndarray]:
+        return self._model.score(self._theta, self._model.answers)
+
+    @property
+    def _coef(self) -> np.ndarray:
+        return self._model.split(self._theta)[0]
+
+    @property
+    def llf(self) -> float:
+        """The log-likelihood at the estimates, without any penalty."""
+        return float(self._score[0] + self._model.penalty * (self._coef**2).sum() / 2)
+
+    @property
+    def shares(self) -> pd.Series:
+        """The share of raters in each segment, the largest first."""
+        shares = np.exp(self._model.split(self._theta)[2])
+        return pd.Series(shares, pd.RangeIndex(1, len(shares) + 1, name="segment"), name="share")
+
+    def membership(self) -> pd.DataFrame:
+        """For each row of the data, the probability that its rater is of each segment."""
+        return pd.DataFrame(self._score[2].T[self._model.index], columns=self.shares.index)
+
+    @cached_property
+    def _covariance(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of the parameters as the model holds them, and the directions in which it is infinite."""
+        values, vectors = np.linalg.eigh(self._model.information(self._theta))
+        firm = values > min(_FLAT, self._model.penalty / 2 or _FLAT)
+        return (vectors[:, firm] / values[firm]) @ vectors[:, firm].T, vectors[:, ~firm]
+
+    def _linear(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Combinations of the parameters, and their covariance; NaN for those that run off."""
+        covariance, flat = self._covariance
+        lost = np.linalg.norm(rows @ flat, axis=1) > 1e-2 * np.linalg.norm(rows, axis=1)
+        known = np.where(lost, np.nan, 1)
+        return rows @ self._theta * known, rows @ covariance @ rows.T * np.outer(known, known)
+
+    @cached_property
+    def _estimates(self) -> tuple[pd.Series, np.ndarray]:
+        model, segments = self._model, len(self._coef)
+        prefixes = [f"segment {s}: " for s in self.shares.index] if segments > 1 else [""]
+        names = [prefix + name for prefix in prefixes for name in model.design.names]
+        names += [f"log tie[{n}]" if n > 2 else "log tie" for n in model.tie_sizes]
+        names += [f"{prefix}log odds" for prefix in prefixes[1:]]
+        rest = np.eye(len(model.tie_sizes) + segments - 1)
+        values, covariance = self._linear(block_diag(*[model.to_given] * segments, rest))
+        return pd.Series(values, names), covariance
+
+    @property
+    def params(self) -> pd.Series:
+        """The coefficients of the log worths; NaN for one that has run off to a boundary.
+
+        Then come the logs of any tie parameters, and each later segment's log odds against the first.
+        """
+        return self._estimates[0].copy()
+
+    def cov_params(self) -> pd.DataFrame:
+        """The estimates' covariance, from the observed information."""
+        return pd.DataFrame(self._estimates[1], self.params.index, self.params.index)
+
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """Each coefficient's estimate, standard error, Wald interval and p-value against 0."""
+        return wald_table(self.params, self.bse.to_numpy(), level)
+
+    @cached_property
+    def problems(self) -> list[str]:
+        """Every reason found to doubt the estimates or their errors."""
+        found, gradient = [], self._score[1]
+        if gradient @ self._covariance[0] @ gradient > 1e-3:
+            found.append("The fit has not converged.")
+        if lost := list(self.params.index[self.params.isna()]):
+            found.append(
+                "The fit is on a boundary, where a worth or a share is 0 or two segments coincide, so there "
+                f"is no estimate of {listing(lost, 4)}. Use fewer segments, or a penalty such as penalty=0.1."
+            )
+        if len(self.maxima) > 1 and self.maxima[1] < -0.1:
+            found.append(
+                "Only one start reached this maximum, so there may be a higher one. Raise starts."
+            )
+        return found
+
+    def worths(self) -> Any:
+        """Each item's worth, which is its chance of being first; with segments, a row for each.
+
+        With covariates it is the mean over the raters.
+        """
+        shares = [self._model.raters @ softmax(self._model.z @ c, axis=1) for c in self._coef]
+        table = pd.DataFrame(shares, self.shares.index, pd.Index(self.data.items, name="item"))
+        return table.iloc[0].rename("worth") if len(table) == 1 else table
+
+    def utilities(self, segment: int = 1) -> pd.DataFrame:
+        """The average rater's log worths, centred, with quasi-standard errors; the best first.
+
+        The error of any difference is nearly the root of the two squared (Firth and de Menezes, 2004).
+        """
+        model, items = self._model, len(self.data.items)
+        rows, at = (
+            np.zeros((items, len(self._theta))),
+            self.shares.index.get_loc(segment) * model.size,
+        )
+        rows[:, at : at + model.size] = np.tensordot(model.raters, model.z, 1)
+        values, covariance = self._linear(rows - rows.mean(axis=0))
+        table = pd.DataFrame(
+            {"utility": values, "quasi_se": _quasi_errors(covariance)},
+            pd.Index(self.data.items, name="item"),
+        )
+        return table.sort_values("utility", ascending=False)
+
+    def predict(self, new: Any = None, attributes: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """The chance that each item (column) is put first, by each rater in a table of covariates.
+
+        By default these are the data's rows, or one rater if the formula treats all alike. If it does
+        not name ``item``, then ``attributes`` may be those of new items.
+        """
+        design, given = self._model.design, attributes or {}
+        attributes = dict(design.attributes) | dict(given)
+        if new is not None:
+            single = isinstance(new, Mapping) and all(np.ndim(value) == 0 for value in new.values())
+            raters = pd.DataFrame([new] if single else new)
+        elif design.covariates:
+            raters = self.data.covariates
+        else:
+            raters = pd.DataFrame(
+                index=range(max([1, *(len(v) for v in attributes.values() if np.ndim(v) == 2)]))
+            )
+        items = self.data.items
+        for values in given.values():
+            names = [label(name) for name in dict(values)]
+            items = items if set(names) == set(items) else names
+        x, profile = design.matrix(items, raters, attributes)
+        chances = softmax(x @ self._model.to_given @ self._coef.T, axis=1) @ self.shares.to_numpy()
+        return pd.DataFrame(chances[profile], raters.index, pd.Index(items, name="item"))
+
+    def pairwise(self) -> pd.DataFrame:
+        """The chance that a rater like the data's puts the row's item above the column's, ties aside."""
+        model, items = self._model, pd.Index(self.data.items, name="item")
+        utilities = model.z @ self._coef.T
+        rows = [
+            model.raters @ (expit(utilities[:, [i]] - utilities) @ self.shares.to_numpy())
+            for i in range(len(items))
+        ]
+        return pd.DataFrame(rows, items, items.rename("preferred to")).mask(
+            np.eye(len(items), dtype=bool)
+        )
+
+    def log_predictive(
+        self, data: Rankings, attributes: Mapping[str, Any] | None = None
+    ) -> np.ndarray:
+        """The log probability of each row of other data, at the estimates: a held-out score."""
+        model, data = self._model, with_items(data, self.data.items)
+        attributes = dict(model.design.attributes) | dict(attributes or {})
+        x, profile = model.design.matrix(data.items, data.covariates, attributes)
+        (answers, index), (coef, ties, log_shares) = (
+            model.arranged(data, profile),
+            model.split(self._theta),
+        )
+        logs = [model.logs(answers, x @ model.to_given @ c, ties)[0] for c in coef]
+        unseen = model.davidson & ~np.isin(answers.size, [0, 1, *model.tie_sizes]).all(axis=1)
+        return np.where(unseen, -np.inf, np.logaddexp.reduce(logs + log_shares[:, None]))[index]
+
+    def lr_test(self, restricted: LuceFit) -> LikelihoodRatio:
+        """Test a smaller formula for the same rankings against this one."""
+        full, small = self._model, restricted._model
+        ours, theirs = self.data, with_items(restricted.data, self.data.items)
+        if not (
+            np.array_equal(ours.filled(), theirs.filled(), True)
+            and np.array_equal(ours.counts, theirs.counts)
+        ):
+            raise DataError("The two fits are of different rankings.")
+        if (
+            len(self._coef) + len(restricted._coef) > 2
+            or full.penalty
+            or small.penalty
+            or full.davidson != small.davidson
+        ):
+            raise ValueError(
+                "The test needs one segment, no penalty and one kind of tie. Compare bic, or held-out scores."
+            )
+        pairs = np.unique([full.profile, small.profile], axis=1)
+        order = [restricted.data.items.index(item) for item in ours.items]
+        large, inner = (
+            (z - z.mean(axis=1, keepdims=True)).reshape(-1, z.shape[2])
+            for z in (full.z[pairs[0]], small.z[pairs[1]][:, order])
+        )
+        df = full.size - small.size
+        if df <= 0 or not np.allclose(large @ np.linalg.lstsq(large, inner)[0], inner, atol=1e-6):
+            raise ValueError(
+                "The models are not nested. Call larger.lr_test(smaller), or compare aic."
+            )
+        statistic = max(2 * (self.llf - restricted.llf), 0.0)
+        return LikelihoodRatio(statistic, df, float(chdtrc(df, statistic)))
+
+    def _draw(self, rng: np.random.Generator, rows: np.ndarray) -> np.ndarray:
+        """New ranks for these rows of the data, with the same items on offer and as many ranked."""
+        model, seen = self._model, self.data.ranks[rows]
+        segment = rng.choice(len(self._coef), len(rows), p=self.shares.to_numpy())
+        utilities = (model.z @ self._coef.T)[model.profile[rows], :, segment]
+        offered = ~np.isnan(seen) | (self.data.unranked == "last")
+        if model.davidson:
+            ties = dict(zip(model.tie_sizes, model.split(self._theta)[1], strict=True))
+            ranks = draw_with_ties(rng, utilities, ties, offered)
+            first = pd.DataFrame(ranks).rank(axis=1, method="min").to_numpy()
+        else:
+            noisy = -utilities - rng.gumbel(size=utilities.shape)
+            ranks = first = reported_like(noisy, self.data.filled()[rows])
+        return np.where(first <= (~np.isnan(seen)).sum(axis=1, keepdims=True), ranks, np.nan)
+
+    def simulate(self, seed: int | np.random.Generator | None = None) -> Rankings:
+        """New answers from the same raters, cut short as theirs were."""
+        rows = np.repeat(np.arange(len(self.data.counts)), self.data.counts)
+        ranks, known = (
+            self._draw(np.random.default_rng(seed), rows),
+            self.data.covariates.iloc[rows],
+        )
+        return Rankings(
+            self.data.items,
+            ranks,
+            np.ones_like(rows),
+            known.reset_index(drop=True),
+            self.data.unranked,
+        )
+
+    def check(
+        self, replicates: int = 200, level: float = 0.9, by: str | Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        """First choices and pairwise preferences, in the data and in simulations at the estimates."""
+        rng, last = np.random.default_rng(0), self.data.unranked == "last"
+
+        def draw(rows: np.ndarray) -> np.ndarray:
+            return unranked_last(self._draw(rng, rows)) if last else self._draw(rng, rows)
+
+        return check_rankings(self.data, as_list(by), draw, rng, replicates, level)
+
+    def plot(self, level: float = 0.95, ax: Axes | None = None) -> Axes:
+        """Log worths with intervals from their quasi-standard errors, or each segment's worths."""
+        from ranklib._core.drawing import dot_rows, forest
+
+        if len(self._coef) > 1:
+            worths = self.worths().T.sort_values(1, ascending=False)
+            worths.columns = [f"segment {s} ({share:.0%})" for s, share in self.shares.items()]
+            return dot_rows(ax, worths, "worth: the chance of being put first")
+        table = self.utilities()
+        middle, reach = table["utility"], ndtri(tails(level)[1]) * table["quasi_se"]
+        bounds = pd.DataFrame({"mean": middle, "lower": middle - reach, "upper": middle + reach})
+        return forest(ax, bounds, f"log worth, with {level:.0%} comparison interval")
+
+    def _report(self) -> tuple[str, list[str], pd.DataFrame]:
+        model = self._model
+        against = f", against {model.design.reference}" * ("item" in model.design.formula.columns)
+        lines = [
+            f"{count(self.nobs, 'rater')}; {len(self.data.items)} items; "
+            f"log worth ~ {model.design.formula.text}{against}.",
+            f"Log-likelihood {self.llf:.3f}, AIC {self.aic:.1f}, BIC {self.bic:.1f}.",
+        ]
+        if len(self._coef) > 1:
+            lines.append(f"Segments' shares: {', '.join(f'{share:.1%}' for share in self.shares)}.")
+        if 2 in model.tie_sizes:
+            tie = np.exp(model.split(self._theta)[1][0])
+            lines.append(
+                f"Davidson's tie parameter is {tie:.3f}: two items of equal worth tie that many "
+                f"times as often as a given one wins, or in {tie / (2 + tie):.0%} of their meetings."
+            )
+        if model.penalty:
+            lines.append(f"A penalty of {model.penalty:g} pulls the log worths together.")
+        return (
+            "Plackett-Luce model",
+            lines + (self.problems or ["Converged."]),
+            with_p_as_text(self.summary()),
+        )
+
+
+def _quasi_errors(covariance: np.ndarray) -> np.ndarray:
+    """Variances whose pairwise sums come nearest, in ratio, to those of the differences."""
+    variances = np.diag(covariance)
+    contrasts, apart = variances + variances[:, None] - 2 * covariance, 1 - np.eye(len(variances))
+    contrasts = np.maximum(contrasts + np.eye(len(variances)), 1e-12)
+    quasi = variances + 1e-12
+    for _ in range(500):  # a fixed point of the gamma likelihood, which keeps each positive
+        sums = quasi + quasi[:, None]
+        quasi = quasi * np.sqrt(
+            (apart * contrasts / sums**2).sum(axis=1) / (apart / sums).sum(axis=1)
+        )
+    return np.sqrt(quasi)
