@@ -7,7 +7,7 @@ import pandas as pd
 
 from ranklib._core.columns import item_names
 from ranklib._core.errors import DataError, count, listing
-from ranklib.io import _limits, _words
+from ranklib.io import _limits, _titles, _words
 from ranklib.io._binary import Labels
 from ranklib.io._detect import Finder
 from ranklib.io._layouts import LAYOUTS, Reading
@@ -31,11 +31,12 @@ def _questions(sheet: Sheet, free: list[int], options: Options) -> list[Question
         found += finder.long()
     if layout in (None, "ranks", "positions") and not any(q.grade == 2 for q in found):
         found += finder.positions() * (layout != "ranks") + finder.ranks_or_codes()
-    if layout is None and not named and not any(q.grade for q in found):
-        found += finder.long()
     taken = {i for question in found if question.grade for i in question.columns}
-    cells = finder.cells() if layout in (None, "cell") else []
-    return found + [question for question in cells if question.columns[0] not in taken]
+    found += [q for q in finder.cells() if layout in (None, "cell") and q.columns[0] not in taken]
+    if layout is None and not named and not any(q.grade for q in found):
+        titled = {i for q in _titles.titled(sheet, free) for i in q.columns}
+        found += [q for q in finder.long() if not titled >= set(q.columns)]
+    return found
 
 
 def _matching(sheet: Sheet, found: list[Question], question: str) -> list[Question]:

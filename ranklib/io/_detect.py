@@ -157,6 +157,8 @@ class Finder:
         if len(self.sheet.lines) > 5 and len(run) > 2 and self._share(run) < 0.85:
             for i, rest in [(run[0], run[1:]), (run[-1], run[:-1])]:
                 if self._share(rest) == 1 and np.nanmax([*self.ranks[i], 0]) < len(run) + 3:
+                    if self._question("ranks", rest).labels != self._names(rest):
+                        return [(rest, 2)]  # their title sets them apart after all
                     raise self._doubt(f"{self.sheet.names[i]!r} may be no item.", rest, run)
         for i in (i for i in others if i not in run and run[0] - 2 < i < run[-1] + 2):
             if len(found) == 1 and self._may_belong(i, run):

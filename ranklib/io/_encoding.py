@@ -23,7 +23,7 @@ _ALPHABETS = {
 }
 # For the rest: the first bytes of everyday characters, and the second bytes.
 _COMMON = {
-    "gbk": rb"([\xa1\xa3\xb0-\xd7][\xa1-\xfe]|[\0-\x7f])+",
+    "gbk": rb"([\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe]|[\0-\x7f])+",
     "euc_jp": rb"(?=.*[\xa4\xa5])([\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]|[\0-\x7f])+",
     "cp949": rb"([\xb0-\xc8][\xa1-\xfe]|[\0-\x7f])+",
     "cp950": rb"([\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]|[\0-\x7f])+",
@@ -58,6 +58,8 @@ def _code_page(content: bytes) -> str:
     words = list(dict.fromkeys(word for word in found if not word.isascii()))[:2000]
     pages = [*_LATIN, *_ALPHABETS, *_COMMON]
     fit = [p for p in pages if sum(_is_word(word, p) for word in words) >= 0.9 * len(words)]
+    if not fit and all(_is_latin(w.decode("cp1252", "replace"), ["".join(_WEST)]) for w in words):
+        fit = ["cp1252"]  # names that mix the western languages
     latin = sum(bool(re.search(b"[a-z]", word)) for word in words) >= len(words) / 2
     if fit and (len(fit) == 1 or fit[0] in _LATIN and (latin or fit[-1] in _LATIN)):
         return fit[0]

@@ -12,7 +12,7 @@ from ranklib._core.errors import DataError, count, listing
 from ranklib.io import _words
 from ranklib.io._grid import Column, Grid, transposed
 from ranklib.io._options import Doubt, NotFound, Options
-from ranklib.io._sheet import BOOKKEEPING, Sheet
+from ranklib.io._sheet import BOOKKEEPING, COUNT, Sheet
 
 _QUALTRICS = re.compile(r"StartDate|ResponseI[dD]|Q\d+(_\w+)?")
 _TOTAL = re.compile(
@@ -47,7 +47,8 @@ def _find_header(grid: Grid, used: np.ndarray) -> int:
         first = grid.row(i)[0].casefold()
         if first and any(first in others for others in _below(grid, i + 1)[1:]):
             return i  # no title, but a rater who named few items
-        if first.startswith("#") and grid.widths[i] != np.median(grid.widths):
+        uneven = grid.widths[i] != np.median(grid.widths)
+        if first.startswith("#") and (uneven or len(row) == 1 and first.startswith("# ")):
             continue  # a comment
         lone = row.sum() == 1 and len(row) > 1 and (row[0] or len(row) > 2)
         if lone or _is_dominion(grid, i + 1):
@@ -92,7 +93,7 @@ def _header(grid: Grid, top: int, used: np.ndarray) -> tuple[list[str], list[str
         for i, (above, label) in enumerate(zip(first, second, strict=True)):
             question = above or question
             if above and i + 1 not in gaps or not label:
-                names.append(above)
+                names.append(label if COUNT.fullmatch(label.lower()) else above)
             else:
                 names.append(f"{question} [{label}]" if question else label)
         return names, names, 2

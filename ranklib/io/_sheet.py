@@ -15,7 +15,8 @@ from ranklib.io._binary import UNCOMPUTED
 from ranklib.io._grid import Column
 
 COUNT = re.compile(
-    r"n|counts?|freq(uency)?|tally|anzahl|häufigkeit|effectif|aantal|(vote|voter|ballot)[ _]count"
+    r"n|counts?|freq(uency)?|tally|anzahl|häufigkeit|effectif|aantal"
+    r"|(vote|voter|ballot)[ _]count|.+ \[count\]"
     r"|((n(um(ber)?|o)?|#)\.?[ _]?(of[ _])?)?(voters|votes|raters|ballots|judges|respondents|responses)"
 )
 BOOKKEEPING = re.compile(

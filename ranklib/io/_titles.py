@@ -3,13 +3,14 @@
 import itertools
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from typing import NamedTuple
 
 from ranklib.io import _words
 from ranklib.io._sheet import Sheet
 
-_SPLITS = [r"(.*?\S) ?\[(.+)\]", r"(.+?) [-–] (.+)", r"(.+?): (.+)", r"(.+? .+? .+?)[-/](\S.*)"]
+_SPLITS = [r"(.*?\S) ?\[(.+)\]", r"(.+?) [-–—] (.+)", r"(.+?): (.+)", r"(.+? .+? .+?)[-/](\S.*)"]
 _GOOD = (
     r"(?:best|most|highest|top|favou?rite|preferred|first|very|meilleur|plus|mejor|más|mais|melhor"
     r"|miglior|più|wichtigst|höchst|liebst|sehr|meest|bäst|mest|najlep|лучш|最も|最喜|最好|最重)"
@@ -58,11 +59,11 @@ def titled(sheet: Sheet, columns: list[int], brackets: bool = True) -> list[Ques
     questions = []
     for members in (members for members in parts.values() if len(members) > 1):
         names = [sheet.names[i] for i in members]
-        shared = os.path.commonprefix([name.lower() for name in names])
-        cuts = (re.match(cut, shared) for cut in (r".*\[", r".*( [-–] |: )", r".*[-/]"))
+        shared = os.path.commonprefix([re.sub("[–—]", "-", name.lower()) for name in names])
+        cuts = (re.match(cut, shared) for cut in (r".*\[", r".*( - |: )", r".*[-/]"))
         end = next((cut.end() for cut in cuts if cut), 0)
         labels = [name[end:].removesuffix("]" if "[" in shared else " - Rank") for name in names]
-        questions.append(Question("ranks", names[0][:end].rstrip(" [-–:/"), members, labels))
+        questions.append(Question("ranks", names[0][:end].rstrip(" [-–—:/"), members, labels))
     return questions
 
 
@@ -97,7 +98,7 @@ def names_places(shape: str) -> bool:
 
 def direction(text: str) -> str | None:
     """Which numbers the text calls best: "low", "high", "unclear", or None if it does not say."""
-    text = _words.key(text)
+    text = _words.key(unicodedata.normalize("NFKC", text))
     pairs = [found for pattern in _PAIRINGS for found in re.finditer(pattern, text)]
     pairs = pairs or list(re.finditer(rf"\b(?P<number>1) {_END}", text))
     votes = {"low" if (int(p["number"]) <= 1) != bool(p["bad"]) else "high" for p in pairs}

@@ -275,6 +275,12 @@ for title in [
     "Järjestä (1 = huonoin, 5 = paras)",
 ]:
     case(title, ranks(title + " [{}]", 6 - FULL), asks=True)
+case("wide brackets", ranks("From worst（1）to best（5） [{}]", 6 - FULL))
+case(
+    "dashes",
+    dict(zip(["Rank – Oak", *(f"Rank - {t}" for t in TREES[1:])], ranks().values(), strict=True)),
+)
+case("comments above a column", [["# Source: club"]], rows_of(cell("", " > ".join))[1:])
 case("direction above", [["Trees, where 5 = best"], []], rows_of(ranks(truth=6 - FULL)))
 case(
     "direction in cells",
@@ -392,6 +398,7 @@ case(
 )
 case("overall rank", rows_of(ID, ranks()), [["Sum", *SUMS], ["Rank", 2, 1, 3, 5, 4]], asks=True)
 case("median", rows_of(ID, ranks()), [["Median", 2, 1, 3, 5, 4]], asks=True)
+case("counts under a heading", [["Ballot", "", "", "", "", "Result"]], TALLY, counts=COUNTS)
 case("footer=", rows_of(ID, ranks()), [["Jury", 2, 1, 3, 5, 4]], footer=1)
 case("remark", rows_of(places("Choice {}")), [["Source: town clerk"], ["n = 24"]])
 for name in ["N", "n", "No.", "Nr", "Ballot"]:

@@ -128,6 +128,7 @@ def test_a_sheet_of_notes_left_active(read, notes):
     [
         ("gbk", "苹果,香蕉,橙子"),
         ("gbk", "茶,水,酒"),
+        ("gbk", "苹果,香蕉,Maté"),
         ("gbk", "A方案,B方案,C方案"),
         ("cp950", "綠茶,咖啡,可可"),
         ("cp932", "りんご,バナナ,緑茶"),
