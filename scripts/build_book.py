@@ -41,12 +41,14 @@ def build(run: bool, stage: Path = STAGE, html: Path = HTML) -> None:
     shutil.copytree(chapters.ROOT / "book", stage / "book")
     for name in ("_config.yml", "_toc.yml", "_static"):
         shutil.move(stage / "book" / name, stage / name)
-    (stage / "notebooks").mkdir()
+    (stage / "notebooks" / "primers").mkdir(parents=True)
     notebooks = {}
     for source in chapters.sources():
-        name = f"{source.stem}.ipynb"
+        name = chapters.name_of(source)
         fresh = run and not chapters.skipped(source)
-        notebook = chapters.execute(source) if fresh else nbformat.read(source.parent / name, 4)
+        notebook = (
+            chapters.execute(source) if fresh else nbformat.read(chapters.NOTEBOOKS / name, 4)
+        )
         nbformat.write(for_the_web(notebook), stage / "notebooks" / name)
         notebooks[name] = notebook
 

@@ -15,8 +15,14 @@ NOTEBOOKS = ROOT / "notebooks"
 
 
 def sources() -> list[Path]:
-    """Each chapter's text twin, in reading order."""
-    return sorted(NOTEBOOKS.glob("[0-9]*.py"))
+    """The text twin of each chapter and primer, in reading order."""
+    contents = (ROOT / "book" / "_toc.yml").read_text(encoding="utf-8")
+    return [NOTEBOOKS / f"{name}.py" for name in re.findall(r"notebooks/(\S+)", contents)]
+
+
+def name_of(source: Path) -> str:
+    """Its notebook's path within the folder of notebooks."""
+    return source.with_suffix(".ipynb").relative_to(NOTEBOOKS).as_posix()
 
 
 def templates() -> list[Path]:

@@ -11,6 +11,17 @@ matplotlib.use("Agg")
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
 
+# `make quick` leaves out these files and folders, which sample, or start processes.
+SLOW = ["perturbation/", "wandering/", "joint/", "reports/", "io/test_mixtures", "test_calibration"]
+SLOW += ["test_benchmarks", "test_book", "test_installed", "test_teaching"]
+SLOW += ["test_notebooks.py::test_papermill_reruns"]
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(tuple(SLOW)):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(autouse=True)
 def close_figures():
@@ -28,3 +39,11 @@ def fetched():
         return rl.datasets.load(name)
 
     return load
+
+
+@pytest.fixture(scope="module")
+def checks(fetched):
+    fetched("game")
+    if not (folder := rl.datasets.folder() / "checks").exists():
+        pytest.skip("needs the folder checks beside the fetched data")
+    return folder

@@ -38,6 +38,12 @@ def test_a_planted_error_is_caught(model, tmp_path, capsys):
     assert "are not calibrated" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("case", ["perturbation-many", "wandering-covariates"])
+def test_an_extension_is_calibrated(case, tmp_path):
+    code, verdicts = calibrate(tmp_path, case, 20)
+    assert code == 0 and len(verdicts) == 2 and verdicts["calibrated"].all(), verdicts
+
+
 def test_the_verdict_keeps_its_false_alarm_rate_and_sees_each_kind_of_fault():
     rng = np.random.default_rng(0)
     alarms = sum(p_value(rng.random(100)) < 0.05 for _ in range(1000))

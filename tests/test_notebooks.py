@@ -31,9 +31,15 @@ def tags(cell):
 
 
 def test_every_notebook_has_a_twin_and_a_place_in_the_book():
-    listed = re.findall(r"notebooks/(\S+)", (chapters.ROOT / "book" / "_toc.yml").read_text())
-    assert listed == [source.stem for source in chapters.sources()]
-    assert listed == sorted(path.stem for path in chapters.NOTEBOOKS.glob("*.ipynb"))
+    listed = chapters.sources()
+    numbered = [source for source in listed if source.parent == chapters.NOTEBOOKS]
+    assert numbered == sorted(numbered)
+    for suffix in (".py", ".ipynb"):
+        found = [
+            *chapters.NOTEBOOKS.glob(f"[0-9]*{suffix}"),
+            *chapters.NOTEBOOKS.glob(f"primers/*{suffix}"),
+        ]
+        assert sorted(found) == sorted(source.with_suffix(suffix) for source in listed)
 
 
 @each_chapter

@@ -14,7 +14,7 @@ from ranklib.teaching import check
 from scripts import chapters
 
 each_chapter = pytest.mark.parametrize(
-    "name", [f"{source.stem}.ipynb" for source in chapters.sources()]
+    "name", [chapters.name_of(source) for source in chapters.sources()]
 )
 
 
@@ -30,7 +30,8 @@ def test_a_chapter_has_goals_a_summary_and_graded_exercises(name):
     cells = nbformat.read(chapters.NOTEBOOKS / name, 4).cells
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     assert "You will learn to" in prose and "## Summary" in prose
-    assert re.findall(r"\*\*Exercise \d \((\w+)\)", prose) == ["easy", "medium", "hard"]
+    grades = " ".join(re.findall(r"\*\*Exercise \d \((\w+)\)", prose))
+    assert re.fullmatch("(easy )+(medium )+hard( hard)*", grades)
     assert all(
         "solution" in tags(after)
         for cell, after in zip(cells, cells[1:], strict=False)
@@ -47,9 +48,7 @@ def test_no_solution_or_its_output_leaks(student, name):
     start = next(i for i, cell in enumerate(given) if "## Exercises" in cell.source)
     assert not any(cell.get("outputs") for cell in given[start:])
     allowed = {
-        cell.source.replace("](../book/", "](book/")
-        for cell in solved
-        if "solution" not in tags(cell)
+        cell.source.replace("../book/", "book/") for cell in solved if "solution" not in tags(cell)
     }
     assert {cell.source for cell in given} - allowed <= {
         "# Your work here.",
@@ -58,7 +57,7 @@ def test_no_solution_or_its_output_leaks(student, name):
     assert not list(student.rglob("*.py"))
     for cell in given:
         assert all(
-            (student / link).exists()
+            ((student / name).parent / link).exists()
             for link in re.findall(r"\]\(([^)#]+\.(?:md|ipynb))", cell.source)
         )
 

@@ -17,8 +17,13 @@ def _logs(p: int, precision: float, distance: str) -> np.ndarray:
     return np.nan_to_num(-precision * _costs(p, distance), nan=-np.inf, neginf=-np.inf)
 
 
+def step_normalisers(p: int, precision: float, distance: str) -> np.ndarray:
+    """The log of the total weight of 1 way, of 2 ways, and so on up to p."""
+    return logsumexp(_logs(p, precision, distance), axis=1)
+
+
 def log_normaliser(p: int, precision: float, distance: str) -> float:
-    return float(logsumexp(_logs(p, precision, distance), axis=1).sum())
+    return float(step_normalisers(p, precision, distance).sum())
 
 
 def mean_distance(p: int, precision: float, distance: str) -> float:

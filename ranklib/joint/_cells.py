@@ -10,12 +10,49 @@ from ranklib._core.arguments import one_of
 from ranklib._core.columns import column, numbers, refuse_rows, unshadowed, whole_numbers
 from ranklib._core.errors import DataError, count, listing
 from ranklib._core.groups import as_list
+from ranklib._core.midranks import tie_sizes
+from ranklib.rankings import Rankings
 
 ROLES = ["subject", "assessment", "rank", "successes", "trials"]
 _MOST_TRIALS = 10_000_000  # each has a latent value, drawn at every sweep
 
 
+def _from_rankings(data: Rankings) -> pd.DataFrame:
+    if clash := [name for name in data.covariates if name in ROLES]:
+        raise DataError(f"The covariate {clash[0]!r} has a name that the model needs. Rename it.")
+    ranks = np.repeat(data.filled(), data.counts, axis=0)
+    answered = np.repeat(np.isfinite(data.ranks).any(axis=1), data.counts)
+    rater, item = np.nonzero(np.isfinite(ranks) & answered[:, None])
+    table = data.covariates.iloc[np.repeat(np.arange(len(data.counts)), data.counts)[rater]]
+    table = table.assign(
+        subject=np.array(data.items)[item], assessment=rater + 1, rank=ranks[rater, item]
+    )
+    notes = ["Each item is a subject, and each rater an assessment."]
+    if data.unranked == "last" and np.isnan(data.ranks).any():
+        notes.append("Unranked items tie for last; with ties=False, their order is just not known.")
+    if silent := data.n_raters - len(np.unique(rater)):
+        notes.append(f"{count(silent, 'rater')} ranked nothing, and added no rows.")
+    table.attrs["reading"] = notes
+    return table.reset_index(drop=True)
+
+
+def refuse_ties(given: Any, cells: pd.DataFrame, schema: "Schema") -> None:
+    """The items that a rater left unranked are not tied."""
+    if isinstance(given, Rankings):
+        tied = np.flatnonzero((tie_sizes(given.ranks) > 1).any(axis=1) & (given.counts > 0))
+    else:
+        ranked = cells.dropna(subset="rank")
+        tied = ranked.loc[
+            ranked.duplicated([schema.assessment, "rank"]), schema.assessment
+        ].unique()
+    if len(tied):
+        where = "row" if isinstance(given, Rankings) else "assessment"
+        raise DataError(f"ties is False, but there is a tie in {where} {listing(tied, 5)}.")
+
+
 def checked_table(table: Any) -> pd.DataFrame:
+    if isinstance(table, Rankings):
+        return _from_rankings(table)
     if not isinstance(table, pd.DataFrame | Mapping):
         raise DataError(
             f"Expected a table with a row a subject and assessment, not {type(table).__name__}."

@@ -62,10 +62,12 @@ def sweeps(
             _rank_moves.singly(rng, layout, state, tuning, smallest)
             if sampler.tie_shift:
                 _rank_moves.shift_tiers(rng, layout, state, tuning, smallest)
-            _rank_moves.update_kappa(rng, layout, priors, state, tuning)
+            if priors.shape:
+                _rank_moves.update_kappa(rng, layout, priors, state, tuning)
             if added:
                 _rank_moves.by_gaps(rng, layout, state, tuning)
-                _rank_moves.spread_ties(rng, layout, priors, state, tuning)
+                if priors.shape:
+                    _rank_moves.spread_ties(rng, layout, priors, state, tuning)
                 _collapsed.update(rng, layout, priors, sparse, state, tuning)
                 continue
             _effect_moves.update_shares(rng, layout, priors, state, tuning)
@@ -101,21 +103,14 @@ def first_state(rng: Generator, layout: Layout, priors: Priors) -> State:
 
 class JointChain(Chain):
     def __init__(
-        self,
-        rng: Generator,
-        layout: Layout,
-        priors: Priors,
-        sparse: Sparse,
-        sampler: Sampler,
-        out: np.ndarray,
+        self, rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, sampler: Sampler
     ) -> None:
-        self.fixed, self.out = (rng, layout, priors, sparse, sampler), out
+        self.fixed = rng, layout, priors, sparse, sampler
         self.state = first_state(rng, layout, priors)
         self.tuning = first_tuning(self.state)
 
     def advance(self, start: int, stop: int) -> None:
-        rows = self.out[start:stop] if start >= 0 else np.empty((stop - start, self.out.shape[1]))
-        sweeps(*self.fixed, self.state, self.tuning, rows)
+        sweeps(*self.fixed, self.state, self.tuning, *self.rows(start, stop))
 
     def tune(self, steps: int) -> None:
         """Aim at 44% acceptance, the best for a random walk in one dimension."""

@@ -13,10 +13,11 @@ from ranklib._core.held_out import held_out_table
 from ranklib.joint._cells import checked_table
 from ranklib.joint._design import Design
 from ranklib.joint._fit import fit, sample
+from ranklib.rankings import Rankings
 
 
 def compare(
-    table: pd.DataFrame,
+    table: pd.DataFrame | Rankings,
     structures: Sequence[Sequence[str]],
     *,
     folds: int = 5,
@@ -30,9 +31,9 @@ def compare(
     the best, and ``se`` that distance's standard error over assessments. Options are those of `fit`;
     a fold's fit has two chains.
     """
-    table, seed, scores = checked_table(table), fixed_seed(seed), {}
+    given, table, seed, scores = table, checked_table(table), fixed_seed(seed), {}
     for effects in structures:
-        full = fit(table, effects, seed=seed, progress=progress, **options)
+        full = fit(given, effects, seed=seed, progress=progress, **options)
         design = full._design
         names = np.random.default_rng(seed).permutation(design.assessments)
         if whole("folds", folds, 2) > len(names):
@@ -41,9 +42,8 @@ def compare(
         for f in range(folds):
             held = table[design.schema.assessment].isin(names[f::folds])
             plan = replace(full._plan, chains=2, seed=seed + f + 1)
-            part = sample(
-                Design(table[~held], design.schema), full._priors, full._sampler, plan, progress
-            )
+            rest = Design(table[~held], design.schema)
+            part = next(sample(rest, full._priors, full._sampler, plan, progress))
             parts.append(part.log_predictive(table[held]))
         scores[" + ".join(design.levels)] = np.concatenate(parts)
     return held_out_table(scores).rename_axis("effects")

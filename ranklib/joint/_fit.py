@@ -1,7 +1,7 @@
 """Fitting the model by MCMC."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ import pandas as pd
 from ranklib._core.arguments import one_of, positive, whole
 from ranklib._core.errors import DataError, listing, warn
 from ranklib._core.groups import group_names
-from ranklib.joint._cells import Schema, checked_table
+from ranklib.joint._cells import Schema, checked_table, refuse_ties
 from ranklib.joint._chain import UPDATES, JointChain, Sampler, plan_factor
 from ranklib.joint._design import Design
 from ranklib.joint._result import JointFit
 from ranklib.joint._state import MOVES, Priors
-from ranklib.mcmc._chains import Plan, run
+from ranklib.mcmc._chains import Plan, longer_runs
+from ranklib.mcmc._result import first_converged
+from ranklib.rankings import Rankings
 
 
 def by_component(name: str, values: Any, components: list[str]) -> np.ndarray:
@@ -45,8 +47,13 @@ def checked_priors(kappa: Any, cutpoint: Any, variance: Any, components: list[st
 
 
 def sample(
-    design: Design, priors: Priors, sampler: Sampler, plan: Plan, progress: bool | None
-) -> JointFit:
+    design: Design,
+    priors: Priors,
+    sampler: Sampler,
+    plan: Plan,
+    progress: bool | None,
+    extend: bool = False,
+) -> Iterator[JointFit]:
     import xarray as xr
 
     layout = design.layout
@@ -70,35 +77,33 @@ def sample(
         "cutpoint": ("trial_assessment", design.tried.tolist()),
     }
     ends = np.cumsum([len(labels) for _, labels in axes.values()])
-    draws = plan.storage(ends[-1])
-    chains = [
-        JointChain(rng, layout, priors, sparse, sampler, draws[c])
-        for c, rng in enumerate(plan.generators())
-    ]
-    run(chains, plan, progress)
-
-    parts = zip(axes.items(), np.split(draws, ends[:-1], axis=2), strict=True)
-    posterior = xr.Dataset(
-        {name: (("chain", "draw", dim), values) for (name, (dim, _)), values in parts},
-        plan.coordinates() | dict(axes.values()),
-    )
-    accepted, tried = np.sum([chain.tuning[1:] for chain in chains], axis=(0, 3))
-    rates = {move: a / t for move, a, t in zip(MOVES, accepted, tried, strict=True) if t}
-    return JointFit(posterior, plan, pd.Series(rates, name="acceptance"), design, priors, sampler)
+    chains = [JointChain(rng, layout, priors, sparse, sampler) for rng in plan.generators()]
+    for done, (draws,) in longer_runs(chains, plan, [(ends[-1], float)], extend, progress):
+        parts = zip(axes.items(), np.split(draws, ends[:-1], axis=2), strict=True)
+        posterior = xr.Dataset(
+            {name: (("chain", "draw", dim), values) for (name, (dim, _)), values in parts},
+            done.coordinates() | dict(axes.values()),
+        )
+        accepted, tried = np.sum([chain.tuning[1:] for chain in chains], axis=(0, 3))
+        rates = {move: a / t for move, a, t in zip(MOVES, accepted, tried, strict=True) if t}
+        yield JointFit(
+            posterior, done, pd.Series(rates, name="acceptance"), design, priors, sampler
+        )
 
 
 def fit(
-    table: pd.DataFrame,
+    table: pd.DataFrame | Rankings,
     effects: str | Sequence[str] | None = None,
     kappa_prior: tuple[float, float] = (1, 5),
     cutpoint_prior: tuple[float, float] = (0, 1),
     variance_prior: Any = 1,
     *,
     columns: Mapping[str, str | None] | None = None,
+    ties: bool = True,
     update: str = "collapsed",
     cutpoints: str = "cowles",
     tie_shift: bool = True,
-    draws: int = 1000,
+    draws: int | None = None,
     warmup: int = 300,
     thin: int | None = None,
     chains: int = 4,
@@ -109,10 +114,11 @@ def fit(
 
     Parameters
     ----------
-    table : DataFrame
+    table : DataFrame or Rankings
         A row for each subject and assessment, with the columns ``subject`` and ``assessment``, then
         ``rank`` (1 is best), or ``successes`` and ``trials``, and any grouping columns. Without
-        ``trials``, each row is one trial. A cell may be absent or empty.
+        ``trials``, each row is one trial. A cell may be absent or empty. Of `Rankings`, each item is a
+        subject, each rater an assessment, and the covariates are grouping columns.
     effects : list of str, optional
         Columns, or interactions such as ``"species:domain"``. The default is the subject.
     kappa_prior : (shape, rate)
@@ -124,6 +130,8 @@ def fit(
     columns : mapping, optional
         Your names for the five standard columns, as in ``{"subject": "baker"}``. If a column
         called ``rank`` is no response, say ``{"rank": None}``. The fit's notes name those used.
+    ties : bool
+        False for rankings in which ties cannot occur. Kappa is then 0.
     update : {"collapsed", "block", "single"}
         ``"single"`` and ``"block"`` are the supplement's ways to draw effects. The default
         integrates them out to draw the shares, and adds moves for the ranks.
@@ -133,7 +141,8 @@ def fit(
         Whether to move tied latent values together.
     draws, warmup, thin, chains : int
         Each chain tunes itself for ``warmup`` steps and keeps ``draws``. A step is ``thin`` sweeps:
-        by default 5, and up to 20 for small tables, whose sweeps are cheap.
+        by default 5, and up to 20 for small tables, whose sweeps are cheap. By default a chain
+        keeps 1,000, and goes on to at most 8,000 if the diagnostics have not passed.
     seed : int or Generator, optional
         One seed gives one result, however many threads run it.
     progress : bool, optional
@@ -148,17 +157,21 @@ def fit(
     one_of("update", update, UPDATES)
     one_of("cutpoints", cutpoints, ["cowles", "gibbs"])
     one_of("tie_shift", tie_shift, [True, False])
-    table = checked_table(table)
+    one_of("ties", ties, [True, False])
+    given, table = table, checked_table(table)
     design = Design(table, Schema(table, effects, columns))
+    design.table_notes += table.attrs.get("reading", [])
     priors = checked_priors(kappa_prior, cutpoint_prior, variance_prior, [*design.levels, "error"])
+    if not ties:
+        refuse_ties(given, design.cells, design.schema)
+        priors = priors._replace(shape=0.0)
     if thin is None:
         thin = int(np.clip(2500 // design.layout.trials.sum(), 5, 20))
     sampler = Sampler(
         UPDATES.index(update), cutpoints == "cowles", bool(tie_shift), whole("thin", thin, 1)
     )
-    plan = Plan.checked(draws, warmup, chains, seed)
+    plan = Plan.checked(1000 if draws is None else draws, warmup, chains, seed)
     for message in design.blind_spots:
         warn(f"{message} The prior decides its share.", UserWarning)
-    result = sample(design, priors, sampler, plan, progress)
-    result._warn_if_doubtful()
-    return result
+    extend = draws is None and update == "collapsed"
+    return first_converged(sample(design, priors, sampler, plan, progress, extend))

@@ -79,7 +79,7 @@ def log_predictive(
             )
         tier = np.searchsorted(layout.tiers, cells, side="right")
         tiers = np.append(np.unique(tier, return_index=True)[1], len(cells))
-        kappas = rng.gamma(priors.shape, 1 / priors.rate, len(sds)).clip(1e-9)
+        kappas = rng.gamma(priors.shape, 1 / priors.rate, len(sds)).clip(1e-9 * bool(priors.shape))
         draws = zip(means, np.sqrt(extras + shares[:, [-1]]), kappas, strict=True)
         return np.array(
             [_likelihood.log_ranking(rng, m, tiers, sd, kappa) for m, sd, kappa in draws]

@@ -37,7 +37,7 @@ def log_ranking(
         for g in range(len(density)):
             below += h * (previous + density[g]) / 2
             tied, previous = decay * tied + far * previous + near * density[g], density[g]
-            link = 1.0 if c == 0 else max(below - tied, 0.0) if opens else tied
+            link = 1.0 if c == 0 else max(below - tied, 0.0) if opens or not kappa else tied
             density[g] = link * math.exp(
                 -(((low + g * h - mean[order[c]]) / sd[order[c]]) ** 2) / 2
             )

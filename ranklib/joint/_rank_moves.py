@@ -19,7 +19,7 @@ from ranklib.mcmc._truncated import excess, truncated
 @inline
 def _apart(gap: float, kappa: float) -> float:
     """The probability that neighbours are not tied."""
-    x = min(gap / kappa, 40.0)
+    x = min(gap / kappa, 40.0) if kappa else 40.0 * (gap > 0)
     return 1 - math.exp(-x) if x > 1e-3 else -math.expm1(-x)  # expm1 is slower
 
 
@@ -45,9 +45,8 @@ def _room(layout: Layout, z: np.ndarray, j: int, t: int) -> tuple[float, float]:
 
 @inline
 def _tier_log(floor: float, low: float, high: float, ceiling: float, kappa: float) -> float:
-    return (
-        math.log(_apart(low - floor, kappa) * _apart(ceiling - high, kappa)) - (high - low) / kappa
-    )
+    apart = math.log(_apart(low - floor, kappa) * _apart(ceiling - high, kappa))
+    return apart - (high - low) / kappa if kappa else apart
 
 
 @leaf

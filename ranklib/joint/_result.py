@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
+    from ranklib.rankings import Rankings
+
 _MOST_WATCHED = 40  # of the effects, of the kappas and of the cutpoints
 _MOST_PREDICTED = 50_000
 
@@ -84,7 +86,7 @@ class JointFit(SampledFit):
         draws = self._flat("kappa")
         # The mean of exp(−|gap| / kappa) over a gap with variance 2.
         return intervals(draws, self._design.ranked, level).assign(
-            tie_chance=erfcx(1 / draws).mean(axis=0)
+            tie_chance=erfcx(1 / draws.clip(1e-300)).mean(axis=0)
         )
 
     def _abilities(self, by: str | None) -> tuple[np.ndarray, pd.Series]:
@@ -193,7 +195,7 @@ class JointFit(SampledFit):
         table.insert(0, "outcome", np.where(which < len(design.ranked), "win", "success"))
         return table
 
-    def log_predictive(self, table: pd.DataFrame) -> pd.Series:
+    def log_predictive(self, table: pd.DataFrame | Rankings) -> pd.Series:
         """The log probability of each assessment in ``table``, with a new cutpoint or kappa.
 
         One with over 12 subjects, or over 4 if they have several trials, is scored in random sets
@@ -218,9 +220,16 @@ class JointFit(SampledFit):
     def _rates(self, table: pd.DataFrame) -> dict[str, float]:
         """Of a table of the design's observed cells, with columns named by role."""
         design, n, found = self._design, self._design.layout.tried[0], {}
-        if pairs := n - len(design.ranked):
+        if (pairs := n - len(design.ranked)) and self._priors.shape:
             tiers = len(set(zip(design.assessment[:n], table["rank"][:n], strict=True)))
             found["tie rate"] = (n - tiers) / pairs
+        elif pairs and len(design.layout.tiers) > n:  # no ranking was cut short
+            ranks, subject = (
+                table["rank"][:n].to_numpy(),
+                design.observed[design.schema.subject][:n],
+            )
+            share = ranks / (np.bincount(design.assessment[:n]) + 1)[design.assessment[:n]]
+            found["sd of subjects' mean places"] = pd.Series(share).groupby(subject).mean().std()
         if len(design.tried):
             subject = pd.factorize(design.observed[design.schema.subject][n:])[0]
             won, tried = (np.bincount(subject, table[role][n:]) for role in ("successes", "trials"))

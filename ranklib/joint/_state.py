@@ -12,7 +12,7 @@ CUTPOINT, LATENT, SHIFT, KAPPA, SHARES, GAP, SPREAD = range(len(MOVES))
 
 
 class Priors(NamedTuple):
-    shape: float  # of kappa's gamma
+    shape: float  # of kappa's gamma; 0 holds kappa at 0, where nothing ties and a tier is just unordered
     rate: float
     location: float  # of the cutpoints' Cauchy
     scale: float

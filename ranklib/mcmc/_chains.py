@@ -2,9 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ranklib._core.progress import progress_bar
 
 _SLICE = 0.05  # seconds between a chain's chances to report progress and to stop
 _MOST_BYTES = 1.2e9
+LONGEST = 8  # times its first length, for a run that is left to find its own
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,16 @@ class Chain:
     A run is cut into slices by the clock, so nothing may depend on where a slice ends.
     """
 
+    out: Sequence[np.ndarray]  # where the draws go, a row a step
+
     def advance(self, start: int, stop: int) -> None:
         raise NotImplementedError
+
+    def rows(self, start: int, stop: int) -> list[np.ndarray]:
+        """The part of ``out`` for these steps, or in warm-up some scratch space."""
+        if start >= 0:
+            return [values[start:stop] for values in self.out]
+        return [np.empty((stop - start, *values.shape[1:]), values.dtype) for values in self.out]
 
     def tune(self, steps: int) -> None:
         """Adapt to the last ``steps`` steps and reset the counters. Called in warm-up only."""
@@ -111,6 +120,33 @@ def run(
     finally:
         stop.set()
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def longer_runs(
+    chains: Sequence[Chain],
+    plan: Plan,
+    shapes: Sequence[tuple],
+    extend: bool,
+    progress: bool | None,
+) -> Iterator[tuple[Plan, list[np.ndarray]]]:
+    """The draws of a run; then, if ``extend``, those of the same run continued to twice the length.
+
+    Each of ``shapes`` is that of one quantity, with its type last.
+    """
+    kept, part, most = list[np.ndarray](), plan, plan.draws * (LONGEST if extend else 1)
+    while True:
+        new = [part.storage(*shape, dtype=dtype) for *shape, dtype in shapes]
+        for c, chain in enumerate(chains):
+            chain.out = [values[c] for values in new]
+        run(chains, part, progress, "Sampling further" if kept else "Sampling")
+        kept = (
+            [np.concatenate(pair, axis=1) for pair in zip(kept, new, strict=True)] if kept else new
+        )
+        plan = replace(plan, draws=kept[0].shape[1])
+        yield plan, kept
+        if 2 * plan.draws > most or 2 * sum(values.nbytes for values in kept) > _MOST_BYTES:
+            return
+        part = replace(plan, warmup=0)
 
 
 def in_parallel(function: Callable[[Any], Any], jobs: Sequence[Any]) -> list[Any]:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -121,3 +122,15 @@ class SampledFit(Reported, Saved):
         for name in names or self.diagnostics["ess"].nsmallest(3).index:
             chosen |= {name: monitored[name]} if name in monitored else self._scalars(name)
         return traces(chosen, ax)
+
+
+_Fit = TypeVar("_Fit", bound=SampledFit)
+
+
+def first_converged(fits: Iterable[_Fit]) -> _Fit:
+    """The first that passes the diagnostics, or else the last, with a warning."""
+    for fit in fits:
+        if fit.converged:
+            return fit
+    fit._warn_if_doubtful()
+    return fit

@@ -6,14 +6,16 @@ the error. All groups share one distribution of errors, theta.
 
 from ranklib.perturbation._events import Event, placed, prefers
 from ranklib.perturbation._exact import ExactPosterior, exact
-from ranklib.perturbation._fit import estimate_precision, fit
+from ranklib.perturbation._fit import estimate_precision, fit, mallows
 from ranklib.perturbation._precision import PrecisionEstimate
 from ranklib.perturbation._prior import concentration
 from ranklib.perturbation._result import PerturbationFit
 from ranklib.perturbation._simulate import from_table, simulate
 from ranklib.perturbation._spectrum import spectrum, transition_matrix
+from ranklib.perturbation._urn_result import CollapsedFit
 
 __all__ = [
+    "CollapsedFit",
     "Event",
     "ExactPosterior",
     "PerturbationFit",
@@ -23,6 +25,7 @@ __all__ = [
     "exact",
     "fit",
     "from_table",
+    "mallows",
     "placed",
     "prefers",
     "simulate",

@@ -38,9 +38,8 @@ class Algebra(NamedTuple):
 def algebra(p: int) -> Algebra:
     if p > MOST_ITEMS:
         raise DataError(
-            f"The perturbation model has a probability for each of the {p}! rankings of {p} "
-            f"items, and takes at most {MOST_ITEMS} items. Choose some with data.select([...]), "
-            "or use the wandering vector model, ranklib.wandering."
+            f"This needs a table of all {p}! rankings of {p} items, and takes at most {MOST_ITEMS} "
+            "items. Choose some with data.select([...]), or use perturbation.fit, which takes more."
         )
     ranks = permutations.all_permutations(p)
     # Read as a number in base p, y ∘ r⁻¹ is the sum over items of y's digit times p to r's.

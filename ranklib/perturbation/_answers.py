@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ranklib._core.errors import count
-from ranklib._core.groups import matching
+from ranklib._core.groups import group_names, matching
+from ranklib.mcmc._result import intervals
 from ranklib.perturbation._tally import Table
 
 if TYPE_CHECKING:
@@ -35,6 +36,19 @@ class Answers:
         from ranklib.perturbation._plots import central_rankings
 
         return central_rankings(self.central(), most, ax)
+
+    def _agreement(self, central: np.ndarray) -> pd.DataFrame:
+        central = central.reshape(-1, len(self._table.groups))
+        same = [(central == column[:, None]).mean(axis=0) for column in central.T]
+        return pd.DataFrame(same, index=self._table.groups, columns=self._table.groups)
+
+    def _places(self, ranks: np.ndarray, level: float) -> pd.DataFrame:
+        """From (draw, group, item) ranks."""
+        labels = [group_names(self._table.groups), self._table.data.items]
+        index = pd.MultiIndex.from_product(labels, names=["group", "item"])
+        table = intervals(ranks.reshape(len(ranks), -1).astype(float), index, level)
+        group = np.repeat(np.arange(ranks.shape[1]), ranks.shape[2])
+        return table.iloc[np.lexsort([table["mean"], group])]
 
     def _chosen(self, where: Mapping[str, Any] | None) -> np.ndarray:
         groups = self._table.groups.to_frame(index=False)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from ranklib._core.errors import count
 from ranklib.mcmc._chains import Chain
 from ranklib.perturbation import _few_items, _kernels, _ladder
 from ranklib.perturbation._tally import Table
@@ -39,6 +40,31 @@ def build_model(
     )
 
 
+def rungs_for(groups: int, log_rankings: float) -> float:
+    """Swap rates fall with the square root of the number of things that vary."""
+    return 3 + 1.5 * math.sqrt(groups * log_rankings)
+
+
+def even_out(beta: np.ndarray, accepted: np.ndarray, tried: np.ndarray) -> None:
+    """Move the rungs so that all swaps fail equally often (Syed and others, 2022)."""
+    if len(beta) > 2 and tried.min() >= 10:
+        # The gap, in standard deviations, that would give each rate; 0.02 keeps rungs distinct.
+        gaps = 0.02 - ndtri(np.maximum(accepted / tried, 0.005) / 2)
+        barrier = np.cumsum([0, *gaps])
+        even = np.linspace(0, barrier[-1], len(beta))
+        beta[1:] = np.exp(np.interp(even, barrier, np.log(beta)))[1:]
+
+
+def few_round_trips(trips: np.ndarray) -> list[str]:
+    """The problem, if these chains made fewer than one each."""
+    if trips.sum() >= len(trips):
+        return []
+    return [
+        "Too few replicas went up the temperature ladder and back "
+        f"({count(int(trips.sum()), 'round trip')}), so a mode may be missed."
+    ]
+
+
 def first_ladder(table: Table) -> np.ndarray:
     """Inverse temperatures, from 1 down to where all groups but the largest move freely."""
     sizes = np.sort(table.weights.sum(axis=1))
@@ -46,8 +72,7 @@ def first_ladder(table: Table) -> np.ndarray:
         return np.ones(1)  # the orbit step alone is then an exact draw
     if not table.complete and table.size > _ladder.FEW_RANKINGS:
         return np.ones(1)  # replicas that differ in hundreds of thetas would never swap
-    # Swap rates fall with the square root of the number of things that vary.
-    rungs = 3 + 1.5 * math.sqrt(len(sizes) * math.log(table.size))
+    rungs = rungs_for(len(sizes), math.log(table.size))
     if not table.complete:  # theta is then part of a replica
         total = sizes.sum()
         rungs += 0.6 * math.sqrt(min(table.size, total)) * math.log1p(total / table.size)
@@ -109,14 +134,7 @@ class PerturbationChain(Chain):
         _ladder.advance(self.rng, self.model, self.ladder, self.sampler, start, stop, *self.out)
 
     def tune(self, steps: int) -> None:
-        """Move the rungs so that all swaps fail equally often (Syed and others, 2022)."""
-        beta, (accepted, tried) = self.ladder.beta, self.ladder.swaps
-        if len(beta) > 2 and tried.min() >= 10:
-            # The gap, in standard deviations, that would give each rate; 0.02 keeps rungs distinct.
-            gaps = 0.02 - ndtri(np.maximum(accepted / tried, 0.005) / 2)
-            barrier = np.cumsum([0, *gaps])
-            even = np.linspace(0, barrier[-1], len(beta))
-            beta[1:] = np.exp(np.interp(even, barrier, np.log(beta)))[1:]
+        even_out(self.ladder.beta, *self.ladder.swaps)
         self.ladder.stride[0] = self._stride()
         self.ladder.swaps[:] = self.ladder.tally[:] = self.ladder.realigned[:] = 0
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ranklib._core.arguments import whole
 from ranklib.perturbation._tally import Table
+from ranklib.rankings import Rankings
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,16 +20,16 @@ class Event:
     """
 
     _text: str
-    _test: Callable[[Table], np.ndarray]
+    _test: Callable[[np.ndarray, Rankings], np.ndarray]
 
     def __and__(self, other: "Event") -> "Event":
-        return Event(f"({self} & {other})", lambda table: holds(self, table) & holds(other, table))
+        return Event(f"({self} & {other})", lambda *on: true_of(self, *on) & true_of(other, *on))
 
     def __or__(self, other: "Event") -> "Event":
-        return Event(f"({self} | {other})", lambda table: holds(self, table) | holds(other, table))
+        return Event(f"({self} | {other})", lambda *on: true_of(self, *on) | true_of(other, *on))
 
     def __invert__(self) -> "Event":
-        return Event(f"~{self}", lambda table: ~holds(self, table))
+        return Event(f"~{self}", lambda *on: ~true_of(self, *on))
 
     def __bool__(self) -> bool:
         raise TypeError("Combine events with &, | and ~, not with 'and', 'or' and 'not'.")
@@ -37,17 +38,18 @@ class Event:
         return self._text
 
 
-def holds(event: Event | None, table: Table) -> np.ndarray:
-    """For each ranking in the table's working order, whether the event is true. None always is."""
+def true_of(event: Event | None, rows: np.ndarray, data: Rankings) -> np.ndarray:
+    """For each rank vector of the data's items, whether the event is true. None always is."""
     if event is None:
-        return np.ones(table.size, bool)
+        return np.ones(len(rows), bool)
     if not isinstance(event, Event):
         raise TypeError(f"Expected an event made with placed() or prefers(), not {event!r}.")
-    return event._test(table)
+    return event._test(rows, data)
 
 
-def _rank(table: Table, item: Any) -> np.ndarray:
-    return table.algebra.ranks[table.public, table.data._position(item)]
+def holds(event: Event | None, table: Table) -> np.ndarray:
+    """The same for each ranking in the table's working order."""
+    return true_of(event, table.algebra.ranks[table.public], table.data)
 
 
 def placed(item: Any, *ranks: int) -> Event:
@@ -56,10 +58,10 @@ def placed(item: Any, *ranks: int) -> Event:
     if not wanted:
         raise ValueError(f"Say which rank, as in placed({item!r}, 1).")
 
-    def test(table: Table) -> np.ndarray:
-        if max(wanted) > len(table.data.items):
-            raise ValueError(f"There is no rank {max(wanted)} among {len(table.data.items)} items.")
-        return np.isin(_rank(table, item), wanted)
+    def test(rows: np.ndarray, data: Rankings) -> np.ndarray:
+        if max(wanted) > len(data.items):
+            raise ValueError(f"There is no rank {max(wanted)} among {len(data.items)} items.")
+        return np.isin(rows[:, data._position(item)], wanted)
 
     return Event(f"placed({item!r}, {', '.join(map(str, wanted))})", test)
 
@@ -69,5 +71,6 @@ def prefers(item: Any, other: Any) -> Event:
     if item == other:
         raise ValueError(f"prefers() needs two different items, not {item!r} twice.")
     return Event(
-        f"prefers({item!r}, {other!r})", lambda table: _rank(table, item) < _rank(table, other)
+        f"prefers({item!r}, {other!r})",
+        lambda rows, data: rows[:, data._position(item)] < rows[:, data._position(other)],
     )

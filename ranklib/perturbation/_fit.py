@@ -1,5 +1,6 @@
 """Fitting the model by MCMC."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,12 +12,18 @@ from ranklib._core.arguments import one_of
 from ranklib._core.errors import ConvergenceWarning, warn
 from ranklib._core.groups import group_names
 from ranklib.mcmc._chains import Plan, run
+from ranklib.mcmc._result import first_converged
+from ranklib.perturbation import _urn_fit
+from ranklib.perturbation._algebra import MOST_ITEMS
+from ranklib.perturbation._ballots import Ballots, described
 from ranklib.perturbation._chain import SAMPLERS, PerturbationChain, build_model
 from ranklib.perturbation._precision import PrecisionEstimate, monte_carlo_em
 from ranklib.perturbation._prior import chosen_concentration, log_central_prior
 from ranklib.perturbation._result import PerturbationFit
 from ranklib.perturbation._tally import Table
-from ranklib.rankings import Rankings
+from ranklib.perturbation._urn_chain import first_ladder, work_of
+from ranklib.perturbation._urn_result import CollapsedFit
+from ranklib.rankings import Rankings, require_rankings
 
 
 def fit(
@@ -26,30 +33,40 @@ def fit(
     errors: str = "positions",
     sampler: str = "tempered",
     *,
+    distance: str = "cayley",
+    mass: float | str | None = None,
     concentration: ArrayLike | None = None,
     prior: Any = None,
     start: Sequence[Any] | None = None,
-    draws: int = 2000,
+    draws: int | None = None,
     warmup: int = 500,
     chains: int = 4,
     seed: int | np.random.Generator | None = None,
     progress: bool | None = None,
-) -> PerturbationFit:
+) -> Any:
     """Sample the posterior of the groups' central rankings and of the errors' probabilities.
+
+    The result is a `PerturbationFit`. With over 7 items, or with ``distance`` or ``mass``, it is a
+    `CollapsedFit`, and ``sampler``, ``concentration``, ``prior`` and ``start`` do not apply.
 
     Parameters
     ----------
     data : Rankings
-        Of at most 7 items. A tie or an unranked item stands for every order that it allows.
+        Of at most 100 items. A tie or an unranked item stands for every order that it allows.
     by : str or list of str, optional
         Covariates. Each combination of their values is a group with its own central ranking.
     precision : float, optional
-        λ of the Cayley prior, from 0 to 20. By default `estimate_precision` finds it.
+        λ of the prior, from 0 to 20. By default `estimate_precision` finds it.
     errors : {"positions", "items"}
         What an error permutes: it swaps first and second place, say, or tea and coffee.
     sampler : {"tempered", "orbit", "sandwich", "local", "gibbs"}
         Only the default can realign one group against another. The rest are for study, or for
         speed when the groups are alike.
+    distance : {"cayley", "kendall"}
+        The prior expects an error of size d with a chance in proportion to exp(−λ d).
+    mass : float or "estimate", optional
+        How many raters that expectation is worth; it may be ``math.inf``. By default it is the
+        paper's, which is tied to λ and never below the number of rankings.
     concentration : array, optional
         The Dirichlet's parameters in lexicographic order, in place of ``precision``.
     prior : mapping, DataFrame or array, optional
@@ -58,7 +75,8 @@ def fit(
     start : list, optional
         For each chain, a list with an ordering for each group. By default chains start apart.
     draws, warmup, chains : int
-        Each chain keeps ``draws`` steps, after ``warmup`` steps that it discards.
+        Each chain keeps ``draws`` steps, after ``warmup`` steps that it discards. By default
+        it keeps 2,000; the sampler for many items may start with 1,000, and goes on if need be.
     seed : int or Generator, optional
         One seed gives one result, however many threads run it.
     progress : bool, optional
@@ -71,10 +89,63 @@ def fit(
     >>> round(result.probability(prefers("a", "b"), where={"group": 1}).value, 1)
     0.8
     """
+    one_of("sampler", sampler, SAMPLERS)
+    require_rankings(data)
+    plan = Plan.checked(2000 if draws is None else draws, warmup, chains, seed)
+    special = {"concentration": concentration, "prior": prior, "start": start}
+    special["sampler"] = None if sampler == "tempered" else sampler
+    named, p = [name for name, value in special.items() if value is not None], len(data.items)
+    extended = p > MOST_ITEMS or distance != "cayley" or mass is not None
+    if extended and named:
+        raise ValueError(
+            f"{named[0]} is for the paper's prior on at most {MOST_ITEMS} items. Leave it out."
+        )
+    if extended or not named and _mostly_short(data, errors):
+        wanted, ballots = (
+            _urn_fit.checked(precision, mass, distance, errors),
+            Ballots(data, by, errors),
+        )
+        if draws is None and work_of(ballots) * len(first_ladder(ballots)) > 5000:
+            plan = replace(plan, draws=1000)
+        sample = _urn_fit.sample if extended else _urn_fit.sample_with_theta
+        return first_converged(sample(ballots, wanted, plan, draws is None, progress))
+    return _fit_tabled(
+        Table(data, by, errors), plan, precision, sampler, concentration, prior, start, progress
+    )
+
+
+def _mostly_short(data: Rankings, errors: str) -> bool:
+    if len(data.items) < 5 or errors != "positions":
+        return False
+    _, length, loose = described(data.filled(), errors)
+    return bool((length < len(data.items)).any() and data.counts[loose].sum() <= data.n_raters / 10)
+
+
+def mallows(
+    data: Rankings, by: str | Sequence[str] | None = None, distance: str = "kendall", **options: Any
+) -> CollapsedFit:
+    """Mallows's model, which is `fit` with infinite mass. Other options are those of `fit`.
+
+    >>> data = rl.Rankings.from_orderings(["a > b > c"] * 9 + ["b > a > c", "a > c > b"])
+    >>> mallows(data, seed=1).central().columns[0]
+    'a > b > c'
+    """
+    return fit(data, by, distance=distance, mass=math.inf, **options)
+
+
+def _fit_tabled(
+    table: Table,
+    plan: Plan,
+    precision: float | None,
+    sampler: str,
+    concentration: ArrayLike | None,
+    prior: Any,
+    start: Sequence[Any] | None,
+    progress: bool | None,
+) -> PerturbationFit:
     import xarray as xr
 
-    one_of("sampler", sampler, SAMPLERS)
-    table, plan = Table(data, by, errors), Plan.checked(draws, warmup, chains, seed)
+    data, errors = table.data, table.errors
     log_prior = log_central_prior(table, prior)
     starts = _starts(table, start, log_prior, plan.chains)
     theta, central = plan.storage(table.size), plan.storage(len(table.groups), dtype=np.int16)

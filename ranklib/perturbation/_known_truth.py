@@ -1,10 +1,13 @@
 """Fits against a known truth, for ``ranklib check`` and ``ranklib calibrate``."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
 from ranklib import permutations, perturbation
+from ranklib._core import mallows
 from ranklib._core.calibration import Outcome, hide, liking_of, places_of, truth_first
 from ranklib.rankings import Rankings
 
@@ -13,6 +16,8 @@ def self_check() -> bool:
     data = perturbation.from_table([[40, 10], [14, 36]])
     exact = perturbation.exact(data, "group", 0.7).central()
     perturbation.estimate_precision(data, "group", seed=1)
+    collapsed = perturbation.fit(data, "group", mass="estimate", draws=500, seed=1)
+    collapsed.log_predictive(collapsed.simulate(seed=1))
     return np.allclose(perturbation.fit(data, "group", 0.7, seed=1).central(), exact, atol=0.03)
 
 
@@ -46,3 +51,34 @@ def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
         "agreement with the data": -(centre * liking).sum(axis=(1, 2)).round(6),
     }
     return places_of(rng, quantities), fit.converged
+
+
+def _many_items(rng: Generator, partial: bool, planted: bool) -> Outcome:
+    items, distance = int(rng.integers(6, 11)), str(rng.choice(["kendall", "cayley"]))
+    precision, mass = {"kendall": 0.3, "cayley": 1.0}[distance], 20.0
+    group, central = np.repeat([0, 1], [5, 10]), rng.random((2, items)).argsort(axis=1)
+    error = mallows.draw(rng, len(group), items, precision, distance)
+    for i in range(len(group)):  # Pólya's urn: a rater may repeat an earlier one's error
+        if rng.random() < i / (i + mass):
+            error[i] = error[rng.integers(i)]
+    places = np.take_along_axis(error, central[group], axis=1)
+    data = Rankings.from_ranks(pd.DataFrame(places + 1).add_prefix("item "), {"group": group})
+    data = hide(rng, data, rng.choice(["last", "unknown"])) if partial else data
+    assumed = 2 * precision if planted else precision
+    options: dict[str, Any] = {"distance": distance, "mass": mass, "draws": 500, "warmup": 200}
+    fit = perturbation.fit(data, "group", assumed, **options, chains=2, seed=rng, progress=False)
+    centre = truth_first(central + 1, fit.posterior["place"]).astype(int)
+    liking = pd.DataFrame(liking_of(data)).groupby(data.to_frame()["group"]).sum().to_numpy()
+    agreement = -(centre * liking).sum(axis=2).round(6)
+    quantities = {
+        "an item's central rank": centre[:, 0, 0],
+        "its rank in the other group": centre[:, 1, 0],
+        "two items' gap": np.abs(centre[:, 1, 1] - centre[:, 1, 2]),
+        "distance between centres": np.abs(centre[:, 0] - centre[:, 1]).sum(axis=1),
+        "agreement with the small group": agreement[:, 0],
+        "agreement with the large group": agreement[:, 1],
+    }
+    return places_of(rng, quantities), fit.converged
+
+
+VARIANTS = {"perturbation-many": _many_items}

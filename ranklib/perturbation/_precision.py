@@ -24,6 +24,16 @@ from ranklib.perturbation._tally import Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+AT_ZERO = (
+    "The precision is on its boundary, 0, with no standard error: the data favour no prior more "
+    "concentrated on small errors than the uniform one, so no central ranking is learnt. The "
+    'prior that can learn most is distance="kendall" with mass="estimate".'
+)
+AT_THE_TOP = (
+    f"The precision is on its boundary, {MOST_PRECISION:g}, with no standard error: the raters "
+    "agree so well that the likelihood rises without end."
+)
+
 
 @dataclass(repr=False, eq=False)
 class PrecisionEstimate(Reported):
@@ -228,12 +238,7 @@ def _conclude(
         problem = "EM has not converged: its chains disagree about the likelihood of the precision."
         return PrecisionEstimate(value, math.nan, math.nan, path, False, [problem])
     if value in (0, MOST_PRECISION):
-        why = (
-            "the data favour no prior more concentrated on small errors than the uniform one"
-            if value == 0
-            else "the raters agree so well that the likelihood rises without end"
-        )
-        problem = f"The precision is on its boundary, {value:g}, with no standard error: {why}."
+        problem = AT_THE_TOP if value else AT_ZERO
         return PrecisionEstimate(value, math.nan, math.nan, path, True, [problem])
 
     # Louis's identity: observed information is complete information less what is missing.

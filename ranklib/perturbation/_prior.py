@@ -21,9 +21,13 @@ def concentration(p: int, precision: float) -> np.ndarray:
     >>> concentration(2, np.log(2)).round(6).tolist()
     [4.0, 2.0]
     """
-    if not (isinstance(precision, numbers.Real) and 0 <= precision <= MOST_PRECISION):
+    return np.exp(checked_precision(precision) * algebra(whole("p", p, 2)).cycles)
+
+
+def checked_precision(precision: Any) -> float:
+    if not (isinstance(precision, numbers.Real) and 0 <= float(precision) <= MOST_PRECISION):
         raise ValueError(f"precision must lie from 0 to {MOST_PRECISION:g}, not {precision!r}.")
-    return np.exp(float(precision) * algebra(whole("p", p, 2)).cycles)
+    return float(precision)
 
 
 def chosen_concentration(p: int, precision: float | None, explicit: Any) -> np.ndarray:

@@ -16,18 +16,20 @@ from ranklib._core.arguments import one_of
 from ranklib._core.errors import count, warn
 from ranklib._core.estimate import Estimate
 from ranklib._core.groups import group_names
+from ranklib._core.midranks import distinct_rows
 from ranklib.mcmc._chains import in_parallel
 from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import batch_means
 from ranklib.mcmc._result import SampledFit
 from ranklib.perturbation import _kernels
 from ranklib.perturbation._answers import Answers
-from ranklib.perturbation._chain import build_model
+from ranklib.perturbation._ballots import groups_of
+from ranklib.perturbation._chain import build_model, few_round_trips
 from ranklib.perturbation._events import Event, holds
 from ranklib.perturbation._precision import PrecisionEstimate
 from ranklib.perturbation._simulate import draw_counts, tabled
 from ranklib.perturbation._tally import Table
-from ranklib.rankings import Rankings
+from ranklib.rankings import Rankings, with_items
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -84,7 +86,7 @@ class PerturbationFit(Answers, SampledFit):
         if self.swap_rates.size or self._table.complete:
             return super()._cure()
         return (
-            "Partial rankings of over five items cannot be tempered, and mix slowly. Run much longer "
+            "Partial rankings of this many items are not tempered, and may mix slowly. Run much longer "
             "chains, keep fewer items with data.select([...]), or use the wandering vector model."
         )
 
@@ -214,9 +216,20 @@ class PerturbationFit(Answers, SampledFit):
 
     def agreement(self) -> pd.DataFrame:
         """The probability that two groups have the same central ranking."""
-        central = self.posterior["central"].to_numpy().reshape(-1, len(self._table.groups))
-        same = [(central == column[:, None]).mean(axis=0) for column in central.T]
-        return pd.DataFrame(same, index=self._table.groups, columns=self._table.groups)
+        return self._agreement(self.posterior["central"].to_numpy())
+
+    def places(self, level: float = 0.9) -> pd.DataFrame:
+        """Each item's place in each group's central ranking: its mean, sd and central interval."""
+        central = np.concatenate(self.posterior["central"].to_numpy())
+        return self._places(self._table.algebra.ranks[central], level)
+
+    def log_predictive(self, data: Rankings) -> np.ndarray:
+        """The log probability that a new rater of each row's group gives that row of ``data``."""
+        data, law = with_items(data, self.data.items), self.predictive().to_numpy()
+        group = groups_of(data, self.by, self._table.groups)
+        answers, answer = distinct_rows(data.filled())
+        chances = np.array([law[:, self._table.allowed(row)].sum(axis=1) for row in answers])
+        return np.log(chances[answer, group])
 
     def plot_theta(self, most: int = 24, ax: Axes | None = None) -> Axes:
         """The likeliest errors: each one's posterior mean and 90% interval, and its prior mean."""
@@ -245,11 +258,7 @@ class PerturbationFit(Answers, SampledFit):
     def _other_problems(self) -> list[str]:
         estimate = self.precision_estimate
         found = [] if estimate is None or estimate.on_boundary else list(estimate.problems)
-        if self.swap_rates.size and self.round_trips.sum() < self._plan.chains:
-            found.append(
-                "Too few replicas went up the temperature ladder and back "
-                f"({count(int(self.round_trips.sum()), 'round trip')}), so a mode may be missed."
-            )
+        found += few_round_trips(self.round_trips) if self.swap_rates.size else []
         if (missed := self._unvisited_mass()) > 0.05:
             found.append(
                 "The chains are stuck: permuting all central rankings alike reaches states that "

@@ -6,22 +6,26 @@ from typing import Any
 from ranklib.mcmc._chains import Plan
 from ranklib.perturbation._precision import PrecisionEstimate
 from ranklib.perturbation._result import PerturbationFit
+from ranklib.perturbation._urn_result import CollapsedFit
 
 _KEPT = ["data", "by", "errors", "sampler", "precision", "concentration", "acceptance"]
 _KEPT += ["temperatures", "swap_rates", "round_trips"]
+_COLLAPSED = ["data", "by", "errors", "distance", "precision", "round_trips"]
+_COLLAPSED += ["_log_mass", "_doubts", "_kept", "_hidden"]
 
 
-def state_of(fit: PerturbationFit) -> dict[str, Any]:
+def state_of(fit: PerturbationFit | CollapsedFit) -> dict[str, Any]:
     em = None if fit.precision_estimate is None else asdict(fit.precision_estimate)
-    extras = {"plan": asdict(fit._plan), "em": em, "log_prior": fit._log_prior}
-    return {name: getattr(fit, name) for name in _KEPT} | extras
+    state = {"plan": asdict(fit._plan), "em": em}
+    if isinstance(fit, CollapsedFit):
+        return state | {name: getattr(fit, name) for name in _COLLAPSED}
+    return state | {name: getattr(fit, name) for name in _KEPT} | {"log_prior": fit._log_prior}
 
 
-def restore(state: dict[str, Any], posterior: Any) -> PerturbationFit:
-    return PerturbationFit(
-        posterior,
-        Plan(**state["plan"]),
-        precision_estimate=state["em"] and PrecisionEstimate(**state["em"]),
-        _log_prior=state["log_prior"],
-        **{name: state[name] for name in _KEPT},
-    )
+def restore(state: dict[str, Any], posterior: Any) -> PerturbationFit | CollapsedFit:
+    plan, em = Plan(**state["plan"]), state["em"] and PrecisionEstimate(**state["em"])
+    if "place" in posterior:
+        kept = {name: state[name] for name in _COLLAPSED}
+        return CollapsedFit(posterior, plan, precision_estimate=em, **kept)
+    kept = {name: state[name] for name in _KEPT} | {"_log_prior": state["log_prior"]}
+    return PerturbationFit(posterior, plan, precision_estimate=em, **kept)

@@ -43,7 +43,7 @@ class Table:
         answers, answer = distinct_rows(data.filled()[present])
         weights = np.zeros((len(self.groups), len(answers)), np.int64)
         np.add.at(weights, (group[present], answer), data.counts[present])
-        allowed = [self.public[self._allowed(row)] for row in answers]
+        allowed = [self.public[self.allowed(row)] for row in answers]
         # An answer that allows every ranking has likelihood 1, whatever the parameters.
         telling = [u for u, members in enumerate(allowed) if len(members) < self.size]
         if not telling:
@@ -53,7 +53,7 @@ class Table:
         self.start = np.cumsum([0] + [len(allowed[u]) for u in telling])
         self.complete = len(self.members) == len(telling)
 
-    def _allowed(self, answer: np.ndarray) -> np.ndarray:
+    def allowed(self, answer: np.ndarray) -> np.ndarray:
         if (np.sort(answer) == np.arange(1, len(answer) + 1)).all():
             return np.atleast_1d(permutations.lexicographic_index(answer))
         above, below = np.nonzero(answer[:, None] < answer)

@@ -28,12 +28,21 @@ class Job(NamedTuple):
     planted: bool
 
 
+def _cases() -> dict[str, Any]:
+    """Each model's ``replicate``, then its ``VARIANTS``, for options that change the sampler."""
+    modules = {model: part(model, "_known_truth") for model in MODELS}
+    found = {model: module.replicate for model, module in modules.items()}
+    for module in modules.values():
+        found |= getattr(module, "VARIANTS", {})
+    return found
+
+
 def _replicate(job: Job) -> list[dict[str, Any]]:
     # Its own stream, so that a replicate is the same wherever it runs and whatever else does.
     partial = job.data == "partial"
-    rng = np.random.default_rng([job.seed, MODELS.index(job.model), partial, job.replicate])
+    rng = np.random.default_rng([job.seed, list(_cases()).index(job.model), partial, job.replicate])
     with silenced():  # a doubtful fit is counted, and kept
-        places, converged = part(job.model, "_known_truth").replicate(rng, partial, job.planted)
+        places, converged = _cases()[job.model](rng, partial, job.planted)
     known = dict(model=job.model, data=job.data, replicate=job.replicate, converged=converged)
     return [known | {"quantity": name, "place": place} for name, place in places.items()]
 
@@ -48,10 +57,10 @@ def replicate(
 ) -> pd.DataFrame:
     """A row for each model, kind of data, replicate and quantity, with the truth's place."""
     for model in models:
-        one_of("MODEL", model, MODELS)
+        one_of("MODEL", model, _cases())
     jobs = [
         Job(model, data, number, whole("--seed", seed, 0), planted)
-        for model in dict.fromkeys(models or MODELS)
+        for model in dict.fromkeys(models or _cases())
         for data in ("complete", "partial")
         for number in range(whole("--replicates", replicates, 10))
     ]

@@ -130,7 +130,7 @@ def camps(data: Rankings, seed: int) -> luce.LuceFit | None:
         return None
     # A crowd that is not quite Plackett-Luce also gains from a second segment. Camps gain far more.
     gains = [fit(crowd, 2, 3).llf - fit(crowd, 1).llf for crowd in _single_crowds(rng, one)]
-    if two.llf - one.llf < 2 * max(gains):
+    if two.llf - one.llf < 2.5 * max(gains):
         return None
     three = fit(sample, 3)
     return three if three.bic < two.bic - 10 and _are_opposed(three, 3) else two

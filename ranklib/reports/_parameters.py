@@ -63,8 +63,9 @@ def _column(value: Any) -> Any:
 # Any other parameter has the type of its default, and is text if that is None.
 _KINDS: list[tuple[Callable[[Any], Any], str, str]] = [
     (_yes_or_no, "yes or no", "bool recode transpose"),
-    (_whole, "a whole number", "int header footer m dims thin"),
-    (_number, "a number", "float precision prior_variance"),
+    (_whole, "a whole number", "int header footer m dims thin draws"),
+    (_number, "a number", "float precision prior_variance scale"),
+    (lambda v: v if v == "estimate" else _number(v), "a number or estimate", "mass"),
     (_numbers, "numbers", "kappa_prior cutpoint_prior variance_prior"),
     (_list, "a list", "list by items columns covariates missing effects"),
     (_scale, "a list", "levels"),

@@ -167,16 +167,20 @@ class Report:
                 self.say("Caution:", caution)
         self._cautions.clear()
 
+    def misses(self, table: pd.DataFrame) -> int:
+        """How many of a fit's predictive checks are over four standard deviations out."""
+        return int(((table["observed"] - table["mean"]).abs() > 4 * table["sd"] + 1e-12).sum())
+
     def check(self, table: pd.DataFrame) -> None:
         """Show a fit's 90% predictive checks, the worst first, and say how many fail."""
         outside = ~table["observed"].between(table["lower"] - 1e-12, table["upper"] + 1e-12)
         gap = (table["observed"] - table["mean"]).abs()
-        far = gap > 4 * table["sd"] + 1e-12
+        far = self.misses(table)
         self.say(
             f"Of {len(table)} rates in the data, {outside.sum()} lie outside "
             "the range that holds 90% of simulations from the fit.",
-            f"{far.sum()} lie over four standard deviations away, so the model misses something real."
-            if far.any()
+            f"{far} lie over four standard deviations away, so the model misses something real."
+            if far
             else "None is over four standard deviations away.",
         )
         self.headline(checks_outside=outside.mean())

@@ -24,10 +24,8 @@ def check_install() -> bool:
             verdict = f"FAILED: {type(error).__name__}: {error}"
         passed &= verdict == "ok"
         print(f"  {model:13} {verdict} ({time.perf_counter() - began:.0f} s)", flush=True)
-    for package in ("jupyterlab", "choix"):
-        found = importlib.util.find_spec(package) is not None
-        verdict = "ok" if found else "not installed; the chapters need the extra [lab]"
-        print(f"  {package:13} {verdict}")
+    found = importlib.util.find_spec("jupyterlab") is not None
+    print("  jupyterlab   ", "ok" if found else "not installed; the chapters need the extra [lab]")
     for name in (name for name in rl.datasets.names() if not rl.datasets.is_available(name)):
         print(f"  {name:13} not fetched; to get it, run: ranklib fetch {name}")
     return passed

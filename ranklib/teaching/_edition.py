@@ -41,7 +41,7 @@ def copy_notebooks(folder: Path, student: bool, seed: int | None, force: bool) -
     import nbformat
 
     files, root = {}, shipped("notebooks")
-    for path in [*root.glob("*.ipynb"), *root.glob("templates/*.ipynb")]:
+    for path in [*root.glob("*.ipynb"), *root.glob("[a-z]*/*.ipynb")]:
         notebook = nbformat.read(path, 4)
         notebook.metadata.pop("jupytext", None)  # the text twin, with its solutions, stays behind
         if student:
@@ -49,7 +49,7 @@ def copy_notebooks(folder: Path, student: bool, seed: int | None, force: bool) -
         if seed is not None:
             reseed(notebook, seed)
         for cell in notebook.cells:
-            cell.source = cell.source.replace("](../book/", "](book/")
+            cell.source = cell.source.replace("../book/", "book/")
         files[folder / path.relative_to(root)] = (nbformat.writes(notebook) + "\n").encode()
     for path in [*shipped("book").glob("*.md"), *shipped("book").glob("_static/*.png")]:
         content = path.read_bytes().replace(b"](../notebooks/", b"](../")

@@ -4,7 +4,7 @@ Item k is a point v_k, and judge i a vector x_i drawn from N(mu, I). The judge r
 their utilities, v_k · x_i plus standard normal noise.
 """
 
-from ranklib.wandering._compare import compare
+from ranklib.wandering._compare import choose_dims, compare
 from ranklib.wandering._fit import fit
 from ranklib.wandering._geometry import identify
 from ranklib.wandering._likelihood import log_likelihood, log_probabilities
@@ -15,6 +15,7 @@ from ranklib.wandering._simulate import simulate
 __all__ = [
     "Mdpref",
     "WanderingFit",
+    "choose_dims",
     "compare",
     "fit",
     "identify",

@@ -12,8 +12,7 @@ from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, span
 from ranklib.mcmc._normal import accept
-from ranklib.wandering._gibbs import assign
-from ranklib.wandering._linear import cross, ridged_root, solve
+from ranklib.wandering._linear import assign, cross, ridged_root, solve
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._prior import Prior, log_prior
 
@@ -53,7 +52,7 @@ def carry(
         moves[order[s]] += 1
     shift, length = np.empty(dims), 1.0
     for t in range(dims):
-        shift[t], length = mean[t] + rng.standard_normal(), length + mean[t] ** 2
+        shift[t], length = mean[0, t] + rng.standard_normal(), length + mean[0, t] ** 2
     step = rng.standard_normal() * 2 * 0.2 ** rng.random()
     for t in range(dims):
         shift[t] *= step / math.sqrt(length)
@@ -61,15 +60,19 @@ def carry(
     # Of each judge's vector only its product with the shift matters: draw that, by equation 10.
     root, solved = ridged_root(cross(points, points), 1.0), shift.copy()
     solve(root, solved)
-    gain, centre, variance, new = np.zeros(items), 0.0, 0.0, points.copy()
+    gain, pulls, variance, new = np.zeros(items), np.zeros(len(mean)), 0.0, points.copy()
     for t in range(dims):
-        centre, variance = centre + solved[t] * mean[t], variance + solved[t] * shift[t]
+        variance += solved[t] * shift[t]
+        for c in range(len(mean)):
+            pulls[c] += solved[t] * mean[c, t]
         for i in range(items):
             gain[i] += points[i, t] * solved[t]
             new[i, t] += moves[i] * shift[t]
     lifts, sd, end = np.empty(len(z)), math.sqrt(variance), 0
     for u in range(len(patterns.counts)):
-        start, end = end, end + patterns.counts[u]
+        start, end, centre = end, end + patterns.counts[u], 0.0
+        for c in range(len(mean)):
+            centre += patterns.design[u, c] * pulls[c]
         for j in span(start, end):
             lift = centre + sd * rng.standard_normal()
             for i in range(items):
@@ -80,7 +83,7 @@ def carry(
 
     if not accept(rng, log_prior(prior, new, mean) - log_prior(prior, points, mean)):
         return 0.0
-    assign(points, mean, new, mean)
+    assign(points, new)
     for j in range(len(z)):
         for i in range(items):
             z[j, i] += lifts[j] * moves[i]

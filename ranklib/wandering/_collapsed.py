@@ -16,49 +16,66 @@ from ranklib._core.jit import kernel
 from ranklib.mcmc._normal import accept
 from ranklib.wandering._carry import carry
 from ranklib.wandering._gaps import by_gaps
-from ranklib.wandering._gibbs import assign, draw_mean_vector, draw_points, draw_vectors
+from ranklib.wandering._gibbs import draw_mean, draw_points, draw_vectors, free_points
 from ranklib.wandering._linear import (
+    assign,
     cholesky,
     cross,
     draw_normal,
     forward,
+    product,
     ridged_root,
     solve,
 )
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior, constrain, is_centred, log_correction, log_prior
+from ranklib.wandering._prior import (
+    Prior,
+    constrain,
+    is_centred,
+    log_correction,
+    log_prior,
+    variance_of,
+)
+from ranklib.wandering._unseen import redraw_unseen
 
 
 class StandIns(NamedTuple):
-    """An orthogonal rotation of the judges, after which all rows but ``rank`` are zero."""
+    """An orthogonal rotation of the judges, after which all rows but ``rank`` are zero.
 
-    ones: np.ndarray
+    The covariates are orthonormal, so ``design`` is the root of the judges' number on its diagonal.
+    """
+
+    design: np.ndarray
     z: np.ndarray
     rank: int
     judges: int
 
 
 @kernel
-def _stand_ins(z: np.ndarray, dims: int) -> StandIns:
-    judges, items = z.shape
-    sums = np.zeros((items + 1, items + 1))
-    for j in range(judges):
-        for a in range(items):
-            sums[0, a + 1] += z[j, a]
-            for b in range(a + 1):
-                sums[b + 1, a + 1] += z[j, a] * z[j, b]
-    sums[0, 0] = judges
-    rank = min(judges, items)  # centred utilities have one dimension fewer than there are items
-    ones, rows = np.zeros(rank + dims), np.zeros((rank + dims, items))
-    ones[0] = math.sqrt(judges)
+def _stand_ins(patterns: Patterns, z: np.ndarray, dims: int) -> StandIns:
+    (judges, items), terms = z.shape, patterns.design.shape[1]
+    size, j = terms + items, 0
+    sums = np.zeros((size, size))  # of the products of the design's columns and the utilities'
+    for u in range(len(patterns.counts)):
+        for _ in range(patterns.counts[u]):
+            for a in range(items):
+                for c in range(terms):
+                    sums[c, terms + a] += patterns.design[u, c] * z[j, a]
+                for b in range(a, items):
+                    sums[terms + a, terms + b] += z[j, a] * z[j, b]
+            j += 1
+    rank = min(judges, size - 1)  # centred utilities have one dimension fewer than there are items
+    design, rows = np.zeros((rank + dims, terms)), np.zeros((rank + dims, items))
+    for c in range(terms):
+        sums[c, c], design[c, c] = judges, math.sqrt(judges)
     for r in range(rank):  # Cholesky, a row at a time
         pivot = math.sqrt(max(sums[r, r], 1e-300))
-        for b in range(max(r, 1), items + 1):
-            rows[r, b - 1] = sums[r, b] / pivot
-        for a in range(r + 1, items + 1):
-            for b in range(a, items + 1):
-                sums[a, b] -= rows[r, a - 1] * rows[r, b - 1]
-    return StandIns(ones, rows, rank, judges)
+        for b in range(max(r, terms), size):
+            rows[r, b - terms] = sums[r, b] / pivot
+        for a in range(max(r + 1, terms), size):
+            for b in range(a, size):
+                sums[a, b] -= rows[r, a - terms] * rows[r, b - terms]
+    return StandIns(design, rows, rank, judges)
 
 
 @kernel
@@ -72,39 +89,13 @@ def _bartlett(rng: Generator, rows: int, out: np.ndarray) -> None:
 
 @kernel
 def _vectors(rng: Generator, few: StandIns, points: np.ndarray, mean: np.ndarray) -> np.ndarray:
-    x = np.zeros((len(few.z), len(mean)))
+    x = np.zeros((len(few.z), points.shape[1]))
     for j in range(few.rank):
-        for t in range(len(mean)):
+        for t in range(x.shape[1]):
             x[j, t] = rng.standard_normal()
     _bartlett(rng, few.judges - few.rank, x[few.rank :])
-    draw_vectors(points, mean, few.ones, few.z, x)
+    draw_vectors(points, product(few.design, mean), few.z, x)
     return x
-
-
-@kernel
-def _free_points(
-    rng: Generator, prior: Prior, few: StandIns, x: np.ndarray, points: np.ndarray, mean: np.ndarray
-) -> None:
-    """Draw the points without their zeros. The pinned ones then move as freely as the rest."""
-    items, dims = points.shape
-    xx, new = cross(x, x), cross(few.z, x)
-    # The first point has no prior of its own, so its contrast with the others is held less firmly.
-    size = math.sqrt(1 - 1 / items)
-    contrast = new[0].copy()
-    for t in range(dims):
-        contrast[t] /= size
-    draw_normal(rng, ridged_root(xx, 1 / (items * prior.point_variance)), contrast)
-    root = ridged_root(xx, 1 / prior.point_variance)
-    for i in range(1, items):
-        draw_normal(rng, root, new[i])
-    for t in range(dims):
-        total = new[0, t] = contrast[t] * size
-        for i in range(1, items):
-            total += new[i, t]
-        for i in range(1, items):
-            new[i, t] -= total / (items - 1)
-    if accept(rng, log_correction(prior, new, mean) - log_correction(prior, points, mean)):
-        assign(points, mean, new, mean)
 
 
 @kernel
@@ -115,46 +106,43 @@ def _reshape(
     items, dims = points.shape
     if few.judges < dims:
         return
-    for j in range(len(x)):
+    for c in range(len(mean)):
         for t in range(dims):
-            x[j, t] -= few.ones[j] * mean[t]
+            x[c, t] -= few.design[c, c] * mean[c, t]
     root, upper = cholesky(cross(x, x)), np.zeros((dims, dims))
-    rows = max(few.judges + 2 - items, dims)
-    _bartlett(rng, rows, upper)  # A = upper root⁻¹
-    lower = upper.T.copy()
-    new, new_mean, log_size = np.zeros((items, dims)), np.zeros(dims), 0.0
-    whitened = mean.copy()
-    forward(root, whitened)
+    power = few.judges + len(mean) + 1 - items  # of A's determinant, in the Jacobian
+    _bartlett(rng, max(power, dims), upper)  # A = upper root⁻¹
+    lower, whitened, log_size = upper.T.copy(), mean.copy(), 0.0
     for t in range(dims):
         log_size += math.log(upper[t, t] / root[t, t])
-        for s in range(t, dims):
-            new_mean[t] += upper[t, s] * whitened[s]
-            for i in range(items):
-                new[i, t] += points[i, s] * root[s, t]
+        root[t, t + 1 :] = 0
+    for c in range(len(mean)):
+        forward(root, whitened[c])
+    new, new_mean = product(points, root), product(whitened, lower)
     for i in range(items):
         forward(lower, new[i])
     ratio = log_prior(prior, new, new_mean) - log_prior(prior, points, mean)
-    if accept(rng, ratio + (few.judges + 2 - items - rows) * log_size):
-        assign(points, mean, new, new_mean)
+    if accept(rng, ratio + (power - max(power, dims)) * log_size):
+        assign(points, new)
+        assign(mean, new_mean)
 
 
 @kernel
 def _free_mean(
     rng: Generator, prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray
 ) -> None:
-    """Draw the mean vector, of any signs, with the judges' vectors integrated out."""
-    dims, gram = len(mean), cross(points, points)
-    root, new = ridged_root(gram, 1.0), np.zeros(dims)
-    for t in range(dims):
-        for i in range(len(points)):
-            new[t] += points[i, t] * few.z[0, i] * few.ones[0]
+    """Draw the mean vector and the effects, of any signs, with the judges' vectors integrated out."""
+    gram, new = cross(points, points), product(cross(few.design, few.z), points)
+    root = ridged_root(gram, 1.0)
+    for t in range(len(gram)):
         solve(root, gram[t])
-        for s in range(dims):
+        for s in range(len(gram)):
             gram[t, s] *= few.judges
-    solve(root, new)
-    draw_normal(rng, ridged_root(gram, 1 / prior.mean_variance), new)
+    for c in range(len(mean)):
+        solve(root, new[c])
+        draw_normal(rng, ridged_root(gram, 1 / variance_of(prior, c)), new[c])
     if accept(rng, log_correction(prior, points, new) - log_correction(prior, points, mean)):
-        assign(points, mean, points, new)
+        assign(mean, new)
 
 
 @kernel
@@ -164,32 +152,33 @@ def _moved(
     """The log posterior with vectors integrated out, and the parameters, after two rescalings.
 
     Utilities and points grow by exp(grow). The points stretch by exp(stretch) along the mean
-    vector, which shrinks to keep the expected utilities. Both Jacobians are included.
+    vector, and ``mean`` shrinks to keep the expected utilities. Both Jacobians are included.
     """
-    items, dims = points.shape
-    scale, factor, length = math.exp(grow), math.exp(stretch), 0.0
-    new, new_mean, expected = points.copy(), mean.copy(), np.zeros(items)
+    (items, dims), scale, factor = points.shape, math.exp(grow), math.exp(stretch)
+    longer, shorter, length = np.empty((dims, dims)), np.empty((dims, dims)), 0.0
     for t in range(dims):
-        length += mean[t] ** 2
-        new_mean[t] /= factor
-    for i in range(items):
-        for t in range(dims):
-            expected[i] += points[i, t] * mean[t]
-        for t in range(dims):
-            new[i, t] = scale * (points[i, t] + (factor - 1) * expected[i] * mean[t] / length)
+        length += mean[0, t] ** 2
+    for t in range(dims):
+        for s in range(dims):
+            along = mean[0, t] * mean[0, s] / length
+            longer[t, s] = scale * ((t == s) + (factor - 1) * along)
+            shorter[t, s] = (t == s) + (1 / factor - 1) * along
+    new, new_mean = product(points, longer), product(mean, shorter)
     total = log_prior(prior, new, new_mean)
-    total += grow * (items - 1) * (few.judges + dims) + stretch * (items - 1 - dims)
-    root, along = ridged_root(cross(new, new), 1.0), np.empty(dims)
+    total += grow * (items - 1) * (few.judges + dims) + stretch * (items - dims - len(mean))
+    root, pull = ridged_root(cross(new, new), 1.0), np.empty(dims)
     for j in range(few.rank):
-        along[:] = 0
+        pull[:] = 0
         for i in range(items):
-            residual = scale * (few.z[j, i] - few.ones[j] * expected[i])
+            residual = scale * few.z[j, i]
+            for t in range(dims if j < len(mean) else 0):
+                residual -= few.design[j, j] * new_mean[j, t] * new[i, t]
             total -= residual**2 / 2
             for t in range(dims):
-                along[t] += new[i, t] * residual
-        forward(root, along)
+                pull[t] += new[i, t] * residual
+        forward(root, pull)
         for t in range(dims):
-            total += along[t] ** 2 / 2
+            total += pull[t] ** 2 / 2
     for t in range(dims):
         total -= few.judges * math.log(root[t, t])
     return total, new, new_mean
@@ -203,7 +192,8 @@ def _stretch(
     step = rng.standard_normal() * (2 / math.sqrt(few.judges)) ** rng.random()
     after, new, new_mean = _moved(prior, few, points, mean, 0.0, step)
     if accept(rng, after - _moved(prior, few, points, mean, 0.0, 0.0)[0]):
-        assign(points, mean, new, new_mean)
+        assign(points, new)
+        assign(mean, new_mean)
 
 
 @kernel
@@ -239,6 +229,7 @@ def sweeps(
     mean: np.ndarray,
     z: np.ndarray,
     carrying: np.ndarray,
+    unseen: bool,
     thin: int,
     out_points: np.ndarray,
     out_means: np.ndarray,
@@ -249,14 +240,18 @@ def sweeps(
     """
     for step in range(thin * len(out_means)):
         by_gaps(rng, patterns, points, mean, z)
-        few = _stand_ins(z, len(mean))
+        if unseen:
+            redraw_unseen(rng, patterns, prior, points, mean, z)
+        few = _stand_ins(patterns, z, points.shape[1])
         if not is_centred(prior):  # the free moves are then poor proposals
             x = _vectors(rng, few, points, mean)
             draw_points(rng, prior, cross(x, x), cross(few.z, x), points)
-            draw_mean_vector(rng, prior, few.judges, few.ones, x, mean)
-        for _ in range(1 + (few.judges > 200)):  # with many judges, a second round costs little
+            draw_mean(rng, prior, few.judges, cross(few.design, x), mean)
+        for _ in range(2):
             x = _vectors(rng, few, points, mean)
-            _free_points(rng, prior, few, x, points, mean)
+            new = free_points(rng, prior, cross(x, x), cross(few.z, x))
+            if accept(rng, log_correction(prior, new, mean) - log_correction(prior, points, mean)):
+                assign(points, new)
             _reshape(rng, prior, few, x, points, mean)
             _free_mean(rng, prior, few, points, mean)
             _stretch(rng, prior, few, points, mean)
@@ -268,4 +263,5 @@ def sweeps(
         for _ in range(int(carrying[0])):
             carrying[1] += carry(rng, patterns, prior, points, mean, z)
         constrain(points, mean)
-        assign(out_points[step // thin], out_means[step // thin], points, mean)
+        assign(out_points[step // thin], points)
+        assign(out_means[step // thin], mean)

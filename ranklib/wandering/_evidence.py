@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 from scipy.linalg import helmert
-from scipy.special import expit, log_ndtr, logsumexp
+from scipy.special import expit, gammaln, log_ndtr, logsumexp
 
 from ranklib.mcmc._diagnostics import batch_means
 from ranklib.wandering._likelihood import node_counts, pattern_logs
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior, free_coordinates, log_prior
+from ranklib.wandering._prior import EFFECT_VARIANCE, Prior, free_coordinates, log_prior
 
 _DF = 12  # of the Student proposal
 
@@ -20,7 +20,8 @@ class _Chart:
     """Coordinates in which the posterior is much nearer to normal than in the paper's.
 
     The mean vector lies along the first axis. The coordinates are its log length, the expected
-    utilities, and the remaining columns of points, made triangular on their principal directions.
+    utilities, the remaining columns of points, made triangular on their principal directions, and
+    the covariates' effects in the same axes.
     """
 
     def __init__(self, means: np.ndarray, points: np.ndarray) -> None:
@@ -35,12 +36,9 @@ class _Chart:
 
     @staticmethod
     def _split(means: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        frame = np.linalg.qr(means[:, :, None], mode="complete")[0]
-        return (
-            np.linalg.norm(means, axis=1),
-            (points * means[:, None]).sum(-1),
-            points @ frame[..., 1:],
-        )
+        frame = np.linalg.qr(means[:, 0, :, None], mode="complete")[0]
+        length, expected = np.linalg.norm(means[:, 0], axis=1), (points * means[:, :1]).sum(-1)
+        return length, expected, points @ frame[..., 1:]
 
     def coordinates(self, means: np.ndarray, points: np.ndarray) -> np.ndarray:
         length, expected, across = self._split(means, points)
@@ -48,25 +46,36 @@ class _Chart:
         if self.dims > 1:
             upper = np.linalg.qr(across.transpose(0, 2, 1)).R
             across = (upper * np.sign(upper.diagonal(0, 1, 2))[..., None]).transpose(0, 2, 1)
-        return np.column_stack([np.log(length), expected @ self.basis, across[:, self.free]])
+        own = np.column_stack([np.log(length), expected @ self.basis, across[:, self.free]])
+        turns = np.linalg.pinv(points) @ self.parameters(own)[1]
+        return np.column_stack([own, (means[:, 1:] @ turns).reshape(len(own), -1)])
 
     def parameters(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Mean vectors, points, and the log Jacobian, which is −inf outside the chart."""
         length, across = np.exp(at[:, 0]), np.zeros((len(at), *self.free.shape))
-        across[:, self.free] = at[:, self.items :]
+        across[:, self.free], effects = np.split(at[:, self.items :], [self.free.sum()], axis=1)
         along = at[:, 1 : self.items] / length[:, None]
         points = self.basis @ np.concatenate([along[..., None], across], axis=2)
         diagonal = across.diagonal(0, 1, 2)
         jacobian = np.log(np.abs(diagonal)) @ np.arange(self.dims - 1)[::-1]
-        jacobian += (self.dims + 1 - self.items) * at[:, 0] - self.dims / 2 * math.log(self.items)
-        means = np.outer(length, np.eye(self.dims)[0])
+        jacobian += (self.dims + 1 - self.items) * at[:, 0]
+        means = np.column_stack([np.outer(length, np.eye(self.dims)[0]), effects])
+        means = means.reshape(len(at), -1, self.dims)
         return means, points, np.where((diagonal > 0).all(axis=1), jacobian, -np.inf)
 
 
-def _log_prior_constant(prior: Prior) -> float:
-    """What `log_prior` leaves out, with the half-normal's factor of 2 a dimension."""
-    centres = prior.points[free_coordinates(*prior.points.shape)]
-    total = -log_ndtr(prior.mean_vector / math.sqrt(prior.mean_variance)).sum()
+def _log_prior_constant(prior: Prior, effects: int) -> float:
+    """What `log_prior` leaves out, for the chart's coordinates."""
+    items, dims = prior.points.shape
+    total = -effects * dims / 2 * math.log(2 * math.pi * EFFECT_VARIANCE)
+    if prior.symmetric:  # each point of the chart stands for all its rotations and reflections
+        spheres = np.arange(1, dims + 1) / 2
+        total += (math.log(2) + spheres * math.log(math.pi) - gammaln(spheres)).sum()
+        centres = prior.points[1:].ravel()
+    else:  # the half-normal's factor of 2 a dimension, and the first point's following the rest
+        total -= log_ndtr(prior.mean_vector / math.sqrt(prior.mean_variance)).sum()
+        total -= dims / 2 * math.log(items)
+        centres = prior.points[free_coordinates(items, dims)]
     for centre, variance in [
         (centres, prior.point_variance),
         (prior.mean_vector, prior.mean_variance),
@@ -79,7 +88,7 @@ def _precise_sizes(
     rng: np.random.Generator, patterns: Patterns, mean: np.ndarray, points: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """Enough nodes for the log-likelihood's noise to be small, and that noise's variance."""
-    stack = np.tile(mean, (12, 1)), np.tile(points, (12, 1, 1))
+    stack = np.tile(mean, (12, 1, 1)), np.tile(points, (12, 1, 1))
     for nodes in 2 ** np.arange(4, 11):
         sizes = node_counts(patterns, int(nodes), by_count=True)
         variance = (
@@ -119,7 +128,7 @@ def estimates(
         )
         return (
             np.where(np.isnan(logs), -np.inf, logs)
-            + _log_prior_constant(prior)
+            + _log_prior_constant(prior, means.shape[2] - 1)
             - proposal.logpdf(at)
         )
 

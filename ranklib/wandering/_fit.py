@@ -1,14 +1,17 @@
 """Fitting the model by MCMC."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ranklib._core.arguments import one_of, positive, whole
 from ranklib._core.errors import DataError
-from ranklib.mcmc._chains import Chain, Plan, run
+from ranklib.mcmc._chains import Chain, Plan, longer_runs
+from ranklib.mcmc._result import first_converged
 from ranklib.rankings import Rankings, require_rankings
 from ranklib.wandering import _collapsed, _gibbs
+from ranklib.wandering._covariates import Covariates
 from ranklib.wandering._geometry import checked_parameters, identify
 from ranklib.wandering._patterns import Patterns, patterns_of, telling
 from ranklib.wandering._prior import Prior, free_coordinates
@@ -20,37 +23,27 @@ _MOST_UTILITIES = 25_000_000  # judges times items; each chain holds them all
 
 class WanderingChain(Chain):
     def __init__(
-        self,
-        patterns: Patterns,
-        prior: Prior,
-        sampler: str,
-        thin: int,
-        rng: np.random.Generator,
-        out: tuple[np.ndarray, np.ndarray],
+        self, patterns: Patterns, prior: Prior, sampler: str, thin: int, rng: np.random.Generator
     ) -> None:
-        self.thin, self.out, self.judges = thin, out, patterns.counts.sum()
-        self.carrying = np.array([3.0, 0.0])
-        items, dims = prior.points.shape
-        z = first_guess(patterns)
-        points, mean = rng.standard_normal((items, dims)), rng.standard_normal((dims,))
+        self.thin, self.judges, self.carrying = thin, patterns.counts.sum(), np.array([3.0, 0.0])
+        (items, dims), z = prior.points.shape, first_guess(patterns)
+        points, first = rng.standard_normal((items, dims)), rng.standard_normal(dims)
         if sampler == "gibbs":
             # From a random start it can wedge a dimension against mu > 0, and never turn it round.
             points = 0.1 * points + np.linalg.eigh(z.T @ z)[1][:, -dims:]
-            mean = np.linalg.lstsq(points, z.mean(axis=0))[0]
-        mean, points = identify(mean, points)
+            first = np.linalg.lstsq(points, z.mean(axis=0))[0]
+        mean = np.zeros((patterns.design.shape[1], dims))
+        mean[0], points = identify(first, points)
         self.state: list[Any] = [rng, patterns, prior, points, mean, z]
         self.sweeps: Any = _gibbs.sweeps if sampler == "gibbs" else _collapsed.sweeps
         if sampler == "gibbs":
-            self.state.append(mean + (z - points @ mean) @ np.linalg.pinv(points).T)
+            x = mean[0] + (z - points @ mean[0]) @ np.linalg.pinv(points).T
+            self.state += [x, np.repeat(patterns.design, patterns.counts, axis=0)]
         else:
-            self.state.append(self.carrying)
+            self.state += [self.carrying, prior.symmetric and bool(patterns.ranked.min() < items)]
 
     def advance(self, start: int, stop: int) -> None:
-        rows = [
-            a[start:stop] if start >= 0 else np.empty((stop - start, *a.shape[1:]))
-            for a in self.out
-        ]
-        self.sweeps(*self.state, self.thin, *rows)
+        self.sweeps(*self.state, self.thin, *self.rows(start, stop))
 
     def tune(self, steps: int) -> None:
         """Try `carry` more often the further it goes. A Gibbs step's square is about 1 / judges."""
@@ -69,7 +62,14 @@ def checked_dims(dims: Any, items: int) -> int:
     return dims
 
 
-def _checked_prior(items: int, dims: int, variance: Any, mean_variance: Any, centre: Any) -> Prior:
+def _checked_prior(
+    items: int, dims: int, variance: Any, mean_variance: Any, centre: Any, scale: Any
+) -> Prior:
+    symmetric = variance is None and centre is None
+    if scale is not None and not symmetric:
+        raise ValueError(
+            "scale is for the default prior. Leave it out with prior_variance or prior_mean."
+        )
     mean, points = np.zeros(dims), np.zeros((items, dims))
     if centre is not None:
         mean, points, _ = checked_parameters(*centre)
@@ -81,48 +81,59 @@ def _checked_prior(items: int, dims: int, variance: Any, mean_variance: Any, cen
             points.sum(axis=0), 0
         ):
             raise ValueError("prior_mean must meet the constraints. Pass it through identify().")
+    if variance is None:
+        variance = positive("scale", 2 if scale is None else scale) ** 2
     variance = positive("prior_variance", variance)
     other = variance if mean_variance is None else positive("mean_variance", mean_variance)
-    return Prior(points, mean, variance, other)
+    return Prior(points, mean, variance, other, symmetric)
 
 
 def sample(
-    data: Rankings, prior: Prior, sampler: str, thin: int, plan: Plan, progress: bool | None
-) -> WanderingFit:
+    data: Rankings,
+    terms: Covariates,
+    prior: Prior,
+    sampler: str,
+    thin: int,
+    plan: Plan,
+    progress: bool | None,
+    extend: bool = False,
+) -> Iterator[WanderingFit]:
     import xarray as xr
 
-    patterns, (items, dims) = telling(patterns_of(data)[0]), prior.points.shape
+    patterns, (items, dims) = telling(patterns_of(data, terms.design(data))[0]), prior.points.shape
     if patterns.counts.sum() * items > _MOST_UTILITIES:
         raise DataError(
             f"{data.n_raters:,} judges of {items} items are too many; the most is "
             f"{_MOST_UTILITIES // items:,}. Fit a random sample of them."
         )
-    points, means = plan.storage(items, dims), plan.storage(dims)
-    chains = [
-        WanderingChain(patterns, prior, sampler, thin, rng, (points[c], means[c]))
-        for c, rng in enumerate(plan.generators())
-    ]
-    run(chains, plan, progress)
-    posterior = xr.Dataset(
-        {
-            "mean_vector": (("chain", "draw", "dimension"), means),
-            "points": (("chain", "draw", "item", "dimension"), points),
-            "expected_utility": (("chain", "draw", "item"), (points * means[:, :, None]).sum(-1)),
-        },
-        plan.coordinates() | {"item": data.items, "dimension": np.arange(1, dims + 1)},
-    )
-    return WanderingFit(posterior, plan, data=data, sampler=sampler, thin=thin, _prior=prior)
+    chains = [WanderingChain(patterns, prior, sampler, thin, rng) for rng in plan.generators()]
+    shapes = [(items, dims, float), (1 + len(terms.names), dims, float)]
+    for done, (points, means) in longer_runs(chains, plan, shapes, extend, progress):
+        each, labels = ("chain", "draw"), {"item": data.items, "dimension": np.arange(1, dims + 1)}
+        variables = {
+            "mean_vector": ((*each, "dimension"), means[:, :, 0]),
+            "points": ((*each, "item", "dimension"), points),
+            "expected_utility": ((*each, "item"), (points * means[:, :, :1]).sum(-1)),
+        }
+        if terms.names:
+            effects, labels["term"] = terms.to_given @ means[:, :, 1:], terms.names
+            variables["vector_effect"] = (*each, "term", "dimension"), effects
+            variables["utility_effect"] = (*each, "term", "item"), effects @ points.swapaxes(2, 3)
+        posterior = xr.Dataset(variables, done.coordinates() | labels)
+        yield WanderingFit(posterior, done, data, sampler, thin, prior, terms)
 
 
 def fit(
     data: Rankings,
     dims: int = 2,
-    prior_variance: float = 4.0,
+    prior_variance: float | None = None,
     sampler: str = "collapsed",
     *,
+    covariates: str | Sequence[str] | None = None,
+    scale: float | None = None,
     mean_variance: float | None = None,
     prior_mean: tuple[Any, Any] | None = None,
-    draws: int = 1000,
+    draws: int | None = None,
     warmup: int = 200,
     thin: int = 5,
     chains: int = 4,
@@ -137,16 +148,22 @@ def fit(
         Tied items are taken to have an order that the judge did not report.
     dims : int
         The dimensions of the map, at most the number of items less 2.
-    prior_variance : float
-        Of each free coordinate of the points and of the mean vector. The paper uses 1000.
+    prior_variance : float, optional
+        Selects the paper's prior, which depends on the items' order, with this variance for each
+        free coordinate. The paper uses 1000. The default prior treats all items alike.
     sampler : {"collapsed", "gibbs"}
         ``"gibbs"`` is the paper's. Both have the same posterior.
+    covariates : str or list of str, optional
+        A formula, such as ``"age + region"``, whose terms move a judge's mean vector.
+    scale : float, optional
+        In the default prior, the standard deviation of each coordinate; by default 2.
     mean_variance : float, optional
         A separate prior variance for the mean vector.
     prior_mean : (mean vector, points), optional
-        The prior's centre, as `identify` returns it. The default is zero.
+        Selects the paper's prior, with this centre, as `identify` returns it.
     draws, warmup, thin, chains : int
         Each chain discards ``warmup`` steps and keeps ``draws``. A step is ``thin`` sweeps.
+        By default it keeps 1,000, and goes on to at most 8,000 if the diagnostics have not passed.
     seed : int or Generator, optional
         One seed gives one result, however many threads run it.
     progress : bool, optional
@@ -163,9 +180,10 @@ def fit(
     one_of("sampler", sampler, ["collapsed", "gibbs"])
     items = len(data.items)
     prior = _checked_prior(
-        items, checked_dims(dims, items), prior_variance, mean_variance, prior_mean
+        items, checked_dims(dims, items), prior_variance, mean_variance, prior_mean, scale
     )
-    plan = Plan.checked(draws, warmup, chains, seed)
-    result = sample(data, prior, sampler, whole("thin", thin, 1), plan, progress)
-    result._warn_if_doubtful()
-    return result
+    plan = Plan.checked(1000 if draws is None else draws, warmup, chains, seed)
+    model = Covariates(covariates, data), prior, sampler, whole("thin", thin, 1)
+    return first_converged(
+        sample(data, *model, plan, progress, draws is None and sampler != "gibbs")
+    )

@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
 from ranklib.mcmc._truncated import excess, truncated
-from ranklib.wandering._linear import cross, forward, ridged_root
+from ranklib.wandering._linear import cross, forward, product, ridged_root
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._utilities import bounds, highest, lowest
 
@@ -118,8 +118,9 @@ def _draw_block(
         for j in range(n):
             u = block.pattern[j]
             item = np.uint64(order[u, s])
-            values[s, j], block.expected[s, j] = z[j, item], expected[item]
-            residual[j] = z[j, item] - expected[item]
+            values[s, j] = z[j, item]
+            block.expected[s, j] = expected[u if len(expected) > 1 else np.uint64(0), item]
+            residual[j] = values[s, j] - block.expected[s, j]
             loose |= patterns.after[u, s] != s + 1
         for t in range(1, w.shape[1]):
             for j in range(n):
@@ -136,15 +137,17 @@ def _draw_block(
 
 @kernel
 def by_gaps(
-    rng: Generator, patterns: Patterns, points: np.ndarray, mean_vector: np.ndarray, z: np.ndarray
+    rng: Generator, patterns: Patterns, points: np.ndarray, mean: np.ndarray, z: np.ndarray
 ) -> None:
     """Update ``z``, whose rows are judges' centred utilities. Patterns follow each other."""
     items, dims = points.shape
     root = ridged_root(cross(points, points), 1.0)
-    expected, w = np.zeros(items), np.full((items, dims + 1), 1 / math.sqrt(items))
+    # Without covariates, one row of expected utilities serves every pattern.
+    design = patterns.design[: len(patterns.design) if len(mean) > 1 else 1]
+    expected = product(product(design, mean), points.T.copy())
+    w = np.full((items, dims + 1), 1 / math.sqrt(items))
     for i in range(items):
         for t in range(dims):
-            expected[i] += points[i, t] * mean_vector[t]
             w[i, t + 1] = points[i, t]
         forward(root, w[i, 1:])
     block = Block(

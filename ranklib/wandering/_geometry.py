@@ -40,7 +40,7 @@ def identify(mean_vector: ArrayLike, points: ArrayLike) -> tuple[np.ndarray, np.
     if len(mean) >= len(where):
         raise ValueError(f"{len(where)} points span at most {len(where) - 1} dimensions.")
     where -= where.mean(axis=0)
-    constrain(where, mean)
+    constrain(where, mean[None])
     return mean, where
 
 
@@ -65,10 +65,10 @@ def _varimax(points: np.ndarray) -> np.ndarray:
 def aligned(means: np.ndarray, points: np.ndarray, rotation: str) -> tuple[np.ndarray, np.ndarray]:
     """Turn each draw to match the draws' average (Procrustes), then turn all for display."""
     one_of("rotation", rotation, ["varimax", "mean"])
-    lengths = np.linalg.norm(means, axis=-1, keepdims=True)
+    lengths = np.linalg.norm(means[:, :1], axis=-1, keepdims=True)
     # The mean vector counts as one more point of typical size, since its length can vary wildly.
     size = np.sqrt((points**2).sum(axis=-1).mean())
-    stacked = np.concatenate([points, (size * means / lengths)[:, None]], axis=1)
+    stacked = np.concatenate([points, size * means[:, :1] / lengths], axis=1)
     target = stacked[0]
     for _ in range(20):
         turns = _nearest_rotation(stacked.transpose(0, 2, 1) @ target)
@@ -85,4 +85,4 @@ def aligned(means: np.ndarray, points: np.ndarray, rotation: str) -> tuple[np.nd
         across = across @ np.linalg.svd(centre @ across)[2].T if across.size else across
         extremes = (centre @ across)[np.abs(centre @ across).argmax(axis=0), range(across.shape[1])]
         turn = np.column_stack([direction, across * np.sign(extremes)])
-    return (means[:, None] @ turns @ turn)[:, 0], points @ turns @ turn
+    return means @ turns @ turn, points @ turns @ turn

@@ -5,37 +5,61 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._core.jit import kernel, leaf
+from ranklib._core.jit import kernel
 from ranklib.mcmc._truncated import excess
-from ranklib.wandering._linear import backward, cholesky, cross, draw_normal, forward, ridged_root
+from ranklib.wandering._linear import (
+    assign,
+    backward,
+    cholesky,
+    cross,
+    draw_normal,
+    forward,
+    product,
+    ridged_root,
+)
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior, constrain, is_centred
+from ranklib.wandering._prior import Prior, constrain, flip, is_centred, variance_of
 from ranklib.wandering._utilities import one_by_one
 
 
 @kernel
-def draw_vectors(
-    points: np.ndarray, mean_vector: np.ndarray, ones: np.ndarray, z: np.ndarray, x: np.ndarray
-) -> None:
-    """Equation 10. ``x`` arrives holding standard normal noise. For real judges ``ones`` is 1."""
-    items, dims = points.shape
-    root, gain = ridged_root(cross(points, points), 1.0), np.empty((items + 1 + dims, dims))
-    for i in range(len(gain)):  # what each utility, the mean vector and each noise add to x
-        for t in range(dims):
-            gain[i, t] = (
-                points[i, t] if i < items else mean_vector[t] if i == items else i - items - 1 == t
-            )
-        if i <= items:
-            forward(root, gain[i])
-        backward(root, gain[i])
+def draw_vectors(points: np.ndarray, centres: np.ndarray, z: np.ndarray, x: np.ndarray) -> None:
+    """Equation 10. ``x`` arrives holding standard normal noise, and ``centres`` are its prior means."""
+    root, row = ridged_root(cross(points, points), 1.0), np.empty(points.shape[1])
+    pulls = product(z, points)
     for j in range(len(z)):
+        for t in range(len(row)):
+            row[t] = pulls[j, t] + centres[j, t]
+        forward(root, row)
+        for t in range(len(row)):
+            x[j, t] += row[t]
+        backward(root, x[j])
+
+
+@kernel
+def free_points(rng: Generator, prior: Prior, xx: np.ndarray, zx: np.ndarray) -> np.ndarray:
+    """Points drawn without their zeros, from a regression of utilities on vectors.
+
+    Under the symmetric prior this is their full conditional. ``zx`` is overwritten with them.
+    """
+    (items, dims), root, first = zx.shape, ridged_root(xx, 1 / prior.point_variance), 0
+    if not prior.symmetric:
+        # The first point has no prior of its own, so its contrast with the others is held less firmly.
+        first, size = 1, math.sqrt(1 - 1 / items)
         for t in range(dims):
-            total = ones[j] * gain[items, t]
-            for i in range(items):
-                total += z[j, i] * gain[i, t]
-            for s in range(t, dims):
-                total += x[j, s] * gain[items + 1 + s, t]
-            x[j, t] = total
+            zx[0, t] /= size
+        draw_normal(rng, ridged_root(xx, 1 / (items * prior.point_variance)), zx[0])
+        for t in range(dims):
+            zx[0, t] *= size
+    for i in range(first, items):
+        draw_normal(rng, root, zx[i])
+    for t in range(dims):
+        total = 0.0
+        for i in range(items):
+            total += zx[i, t]
+        for i in range(first, items):
+            zx[i, t] -= total / (items - first)
+    return zx
 
 
 @kernel
@@ -66,21 +90,23 @@ def draw_points(
 
 
 @kernel
-def draw_mean_vector(
-    rng: Generator, prior: Prior, judges: int, ones: np.ndarray, x: np.ndarray, out: np.ndarray
+def draw_mean(
+    rng: Generator, prior: Prior, judges: int, sums: np.ndarray, mean: np.ndarray
 ) -> None:
     """Equation 11, with the prior mean weighted by its precision, as the paper omits to.
 
     A chain held to positive values can hardly ever turn a dimension round, and misses a mode. So
     under a prior centred at zero the draw is free, and the caller mends the signs.
     """
-    sd = 1 / math.sqrt(judges + 1 / prior.mean_variance)
-    for t in range(len(out)):
-        total = prior.mean_vector[t] / prior.mean_variance
-        for j in range(len(x)):
-            total += ones[j] * x[j, t]
-        free = is_centred(prior)
-        out[t] = sd * (sd * total + rng.standard_normal() if free else excess(rng, -total * sd))
+    for c in range(len(mean)):
+        sd, free = 1 / math.sqrt(judges + 1 / variance_of(prior, c)), c > 0 or is_centred(prior)
+        for t in range(mean.shape[1]):
+            if free:
+                mean[c, t] = sd * (sd * sums[c, t] + rng.standard_normal())
+            else:
+                mean[c, t] = sd * excess(
+                    rng, -sd * (sums[c, t] + prior.mean_vector[t] / prior.mean_variance)
+                )
 
 
 @kernel
@@ -89,35 +115,30 @@ def sweeps(
     patterns: Patterns,
     prior: Prior,
     points: np.ndarray,
-    mean_vector: np.ndarray,
+    mean: np.ndarray,
     z: np.ndarray,
     x: np.ndarray,
+    design: np.ndarray,
     thin: int,
     out_points: np.ndarray,
     out_means: np.ndarray,
 ) -> None:
     """The paper's sampler. Each row of the output gets the state after ``thin`` more sweeps."""
-    ones = np.ones(len(z))
     for step in range(thin * len(out_means)):
         one_by_one(rng, patterns, points, x, z)
-        draw_points(rng, prior, cross(x, x), cross(z, x), points)
+        if prior.symmetric:
+            assign(points, free_points(rng, prior, cross(x, x), cross(z, x)))
+        else:
+            draw_points(rng, prior, cross(x, x), cross(z, x), points)
         for j in range(len(x)):
             for t in range(x.shape[1]):
                 x[j, t] = rng.standard_normal()
-        draw_vectors(points, mean_vector, ones, z, x)
-        draw_mean_vector(rng, prior, len(z), ones, x, mean_vector)
-        for t in range(len(mean_vector)):
-            for j in range(len(x) if mean_vector[t] < 0 else 0):
-                x[j, t] = -x[j, t]
-        constrain(points, mean_vector)
-        assign(out_points[step // thin], out_means[step // thin], points, mean_vector)
-
-
-@leaf
-def assign(
-    points: np.ndarray, mean_vector: np.ndarray, new: np.ndarray, new_mean: np.ndarray
-) -> None:
-    for t in range(len(mean_vector)):
-        mean_vector[t] = new_mean[t]
-        for i in range(len(points)):
-            points[i, t] = new[i, t]
+        draw_vectors(points, product(design, mean), z, x)
+        draw_mean(rng, prior, len(z), cross(design, x), mean)
+        for t in range(x.shape[1]):
+            if mean[0, t] < 0:
+                for rows in (x, points, mean):
+                    flip(rows, t)
+        assign(out_points[step // thin], points)
+        assign(out_means[step // thin], mean)
+        constrain(out_points[step // thin], out_means[step // thin])

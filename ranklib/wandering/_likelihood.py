@@ -41,13 +41,12 @@ def pattern_logs(
 ) -> np.ndarray:
     """(draw, pattern) log probabilities, for a stack of parameters."""
     sobol = _sobol(points.shape[1] - 1, int(sizes.max()))
-    expected, rngs = (points * means[:, None]).sum(axis=-1), rng.spawn(len(means))
+    rngs = rng.spawn(len(means))
 
     def one(d: int) -> np.ndarray:
         where = np.ascontiguousarray(points[d])
-        return _orthant.log_probabilities(
-            rngs[d], patterns, where, expected[d], sobol, sizes, tilted
-        )
+        expected = patterns.design @ means[d] @ where.T
+        return _orthant.log_probabilities(rngs[d], patterns, where, expected, sobol, sizes, tilted)
 
     return np.array(in_parallel(one, range(len(means))))
 
@@ -61,7 +60,7 @@ def _repeated(
     named = isinstance(points, pd.DataFrame) and not isinstance(points.index, pd.RangeIndex)
     patterns, index = patterns_of(with_items(data, names) if named else data)
     sizes = node_counts(patterns, whole("nodes", nodes, 1), by_count=times > 1)
-    stack = np.tile(mean, (times, 1)), np.tile(where, (times, 1, 1))
+    stack = np.tile(mean, (times, 1, 1)), np.tile(where, (times, 1, 1))
     return (
         patterns,
         index,

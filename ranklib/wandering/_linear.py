@@ -75,6 +75,25 @@ def cross(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """left right."""
+    out = np.zeros((len(left), right.shape[1]))
+    for i in range(len(left)):
+        for k in range(len(right)):
+            for b in range(right.shape[1]):
+                out[i, b] += left[i, k] * right[k, b]
+    return out
+
+
+@leaf
+def assign(target: np.ndarray, source: np.ndarray) -> None:
+    """Copy a matrix. NumPy's own way is slow to compile."""
+    for i in range(len(source)):
+        for t in range(source.shape[1]):
+            target[i, t] = source[i, t]
+
+
+@kernel
 def ridged_root(matrix: np.ndarray, ridge: float) -> np.ndarray:
     """The Cholesky factor of a copy of the matrix with ``ridge`` added to its diagonal."""
     out = matrix.copy()

@@ -142,5 +142,5 @@ def log_probabilities(
         ranked = patterns.ranked[u]
         if patterns.after[u, 0] < ranked:
             order, first = patterns.order[u, :ranked], patterns.first[u]
-            out[u] = _one(rng, order, first, points, expected, sobol[: sizes[u]], tilted)
+            out[u] = _one(rng, order, first, points, expected[u], sobol[: sizes[u]], tilted)
     return out

@@ -24,14 +24,19 @@ class Patterns(NamedTuple):
     after: np.ndarray
     ranked: np.ndarray
     counts: np.ndarray
+    design: np.ndarray  # (pattern, term): 1, then the standardised covariates
 
 
-def patterns_of(data: Rankings) -> tuple[Patterns, np.ndarray]:
-    """The patterns, and the one that each row of the data has."""
+def patterns_of(data: Rankings, design: np.ndarray | None = None) -> tuple[Patterns, np.ndarray]:
+    """The patterns, and the one that each row of the data has. ``design`` has a row for each too."""
     require_rankings(data)
     if len(data.items) > MOST_ITEMS:
         raise DataError(f"The wandering vector model takes at most {MOST_ITEMS} items.")
-    rows, index = distinct_rows(data.filled())
+    design = np.ones((len(data.counts), 1)) if design is None else design
+    rows, index = distinct_rows(
+        data.filled(), np.unique(design, axis=0, return_inverse=True)[1].ravel()
+    )
+    design = design[np.unique(index, return_index=True)[1]]
     order = np.argsort(rows, axis=1, kind="stable")
     ranks = np.take_along_axis(rows, order, axis=1)
     reach = (tie_sizes(ranks) - 1) / 2
@@ -40,7 +45,7 @@ def patterns_of(data: Rankings) -> tuple[Patterns, np.ndarray]:
     )
     ranked = (~np.isnan(ranks)).sum(axis=1)
     counts = np.bincount(index, data.counts).astype(np.int64)
-    arrays = map(np.ascontiguousarray, (order, first, after, ranked, counts))
+    arrays = map(np.ascontiguousarray, (order, first, after, ranked, counts, design))
     return Patterns(*arrays), index
 
 

@@ -1,5 +1,7 @@
 """Maps of items and judges."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -24,6 +26,7 @@ def biplot(
     axes: tuple[int, int],
     level: float,
     ax: Axes | None,
+    effects: Mapping[str, np.ndarray] | None = None,
 ) -> Axes:
     """``points`` is (draw, item, dimension). With one draw there are no regions."""
     # Only a vector's direction and relative length matter, so they are scaled to suit the points.
@@ -47,11 +50,16 @@ def biplot(
     ax.plot(*centres.T, "o", color=draw.BLUE, markersize=4)
     arrow = {"arrowstyle": "-|>", "color": draw.RED, "lw": 1.5, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", tuple(mean * scale), (0, 0), arrowprops=arrow)
-    ax.update_datalim([mean * scale])
+    heads = {name: effect[pair] * scale for name, effect in (effects or {}).items()}
+    for head in heads.values():
+        ax.annotate("", tuple(head), (0, 0), arrowprops=arrow | {"color": draw.GREEN})
+    ax.update_datalim([mean * scale, *heads.values()])
     ax.margins(0.14)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xlabel=f"dimension {axes[0]}", ylabel=f"dimension {axes[1]}")
-    draw.label_points(ax, [*centres, mean * scale], [*items, "mean judge"])[-1].set_color(draw.RED)
+    places, names = [*centres, mean * scale, *heads.values()], [*items, "mean judge", *heads]
+    for k, note in enumerate(draw.label_points(ax, places, names)[len(items) :]):
+        note.set_color(draw.GREEN if k else draw.RED)
     return ax
 
 

@@ -1,8 +1,12 @@
-"""The paper's constraints and its prior, in compiled code.
+"""The two priors, and the paper's constraints, in compiled code.
 
-Points sum to zero. The last point has zeros in all but its last coordinate, the one before it in
-all but its last two, and so on. The mean vector is positive. The free coordinates of all points
-but the first are independent normals, as are those of the mean vector, truncated at zero.
+``mean`` holds the mean vector in row 0, and below it the effect of each covariate, standardised.
+Points sum to zero. Under the constraints, the last point has zeros in all but its last coordinate,
+the one before it in all but its last two, and so on, and the mean vector is positive.
+
+In the paper's prior, the free coordinates of all points but the first are independent normals, as
+are those of the mean vector, truncated at zero. In the ``symmetric`` prior all coordinates are
+independent normals, the points are then centred, and the constraints only choose the axes.
 """
 
 import math
@@ -10,7 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranklib._core.jit import kernel, leaf
+from ranklib._core.jit import inline, kernel, leaf
+
+EFFECT_VARIANCE = 1.0  # a priori, a covariate explains about as much as it leaves
 
 
 class Prior(NamedTuple):
@@ -18,6 +24,7 @@ class Prior(NamedTuple):
     mean_vector: np.ndarray
     point_variance: float
     mean_variance: float
+    symmetric: bool = False
 
 
 def free_coordinates(items: int, dims: int) -> np.ndarray:
@@ -31,9 +38,27 @@ def is_centred(prior: Prior) -> bool:
     return not (prior.points.any() or prior.mean_vector.any())
 
 
+@inline
+def variance_of(prior: Prior, row: int) -> float:
+    return EFFECT_VARIANCE if row else prior.mean_variance
+
+
 @leaf
-def constrain(points: np.ndarray, mean_vector: np.ndarray) -> None:
-    """Turn centred points and their mean vector, in place, to meet the constraints."""
+def _turn(rows: np.ndarray, t: int, keep: int, c: float, s: float) -> None:
+    for i in range(len(rows)):
+        a, b = rows[i, t], rows[i, keep]
+        rows[i, t], rows[i, keep] = c * a - s * b, s * a + c * b
+
+
+@leaf
+def flip(rows: np.ndarray, t: int) -> None:
+    for i in range(len(rows)):
+        rows[i, t] = 0.0 - rows[i, t]
+
+
+@leaf
+def constrain(points: np.ndarray, mean: np.ndarray) -> None:
+    """Turn centred points and ``mean``, in place, to meet the constraints."""
     items, dims = points.shape
     for step in range(dims - 1):
         item, keep = items - 1 - step, dims - 1 - step
@@ -41,28 +66,26 @@ def constrain(points: np.ndarray, mean_vector: np.ndarray) -> None:
             length = math.sqrt(points[item, t] ** 2 + points[item, keep] ** 2)
             if points[item, t] != 0 and length > 0:
                 c, s = points[item, keep] / length, points[item, t] / length
-                for i in range(item + 1):
-                    a, b = points[i, t], points[i, keep]
-                    points[i, t], points[i, keep] = c * a - s * b, s * a + c * b
-                a, b = mean_vector[t], mean_vector[keep]
-                mean_vector[t], mean_vector[keep] = c * a - s * b, s * a + c * b
+                _turn(points, t, keep, c, s)
+                _turn(mean, t, keep, c, s)
                 points[item, t] = 0.0
     for t in range(dims):
-        if mean_vector[t] < 0:
-            mean_vector[t] = -mean_vector[t]
-            for i in range(items):
-                points[i, t] = 0.0 - points[i, t]
+        if mean[0, t] < 0:
+            flip(points, t)
+            flip(mean, t)
 
 
 @kernel
-def log_correction(prior: Prior, points: np.ndarray, mean_vector: np.ndarray) -> float:
-    """What the log prior has beyond a normal kernel about zero, which rotation leaves alone:
+def log_correction(prior: Prior, points: np.ndarray, mean: np.ndarray) -> float:
+    """What the paper's log prior has beyond a normal kernel about zero, which rotation leaves alone:
     the prior means' share, and the Jacobian of the map onto the constraints."""
-    points, mean_vector = points.copy(), mean_vector.copy()
-    constrain(points, mean_vector)
+    if prior.symmetric:
+        return 0.0
+    points, mean = points.copy(), mean.copy()
+    constrain(points, mean)
     (items, dims), total = points.shape, 0.0
     for t in range(dims):
-        total += mean_vector[t] * prior.mean_vector[t] / prior.mean_variance
+        total += mean[0, t] * prior.mean_vector[t] / prior.mean_variance
         for i in range(1, items):
             total += points[i, t] * prior.points[i, t] / prior.point_variance
         if t:
@@ -71,11 +94,12 @@ def log_correction(prior: Prior, points: np.ndarray, mean_vector: np.ndarray) ->
 
 
 @kernel
-def log_prior(prior: Prior, points: np.ndarray, mean_vector: np.ndarray) -> float:
+def log_prior(prior: Prior, points: np.ndarray, mean: np.ndarray) -> float:
     """The log prior density of points in any orientation, up to a constant."""
-    total = log_correction(prior, points, mean_vector)
-    for t in range(len(mean_vector)):
-        total -= mean_vector[t] ** 2 / (2 * prior.mean_variance)
-        for i in range(1, len(points)):
+    total = log_correction(prior, points, mean)
+    for t in range(points.shape[1]):
+        for c in range(len(mean)):
+            total -= mean[c, t] ** 2 / (2 * variance_of(prior, c))
+        for i in range(0 if prior.symmetric else 1, len(points)):
             total -= points[i, t] ** 2 / (2 * prior.point_variance)
     return total

@@ -19,11 +19,12 @@ from ranklib.mcmc._diagnostics import diagnose
 from ranklib.mcmc._result import SampledFit, intervals, labelled
 from ranklib.rankings import Rankings, with_items
 from ranklib.wandering import _evidence, _geometry
+from ranklib.wandering._covariates import Covariates
 from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._likelihood import node_counts, pattern_logs
 from ranklib.wandering._patterns import Patterns, log_chance, patterns_of, reversal, telling
 from ranklib.wandering._prior import Prior
-from ranklib.wandering._simulate import draw_utilities, simulate
+from ranklib.wandering._simulate import draw_utilities
 from ranklib.wandering._utilities import first_guess
 
 if TYPE_CHECKING:
@@ -39,13 +40,16 @@ class WanderingFit(SampledFit):
     ----------
     posterior : xarray.Dataset
         ``mean_vector`` (chain, draw, dimension) and ``points`` (chain, draw, item, dimension),
-        under the paper's constraints, and ``expected_utility`` (chain, draw, item).
+        under the paper's constraints, and ``expected_utility`` (chain, draw, item). With covariates
+        those are the average judge's, and each term has a ``vector_effect`` (chain, draw, term,
+        dimension) and a ``utility_effect`` (chain, draw, term, item).
     """
 
     data: Rankings
     sampler: str
     thin: int
     _prior: Prior
+    _terms: Covariates
     _evidence: dict[int, pd.DataFrame] = field(default_factory=dict, init=False)
 
     def _cure(self) -> str:
@@ -61,11 +65,27 @@ class WanderingFit(SampledFit):
         return pd.Index(self.data.items, name="item")
 
     def _draws(self, most: int | None = None, source: Any = None) -> tuple[np.ndarray, np.ndarray]:
-        """Mean vectors and points of all chains together, evenly thinned to about ``most``."""
-        source = self.posterior if source is None else source
+        """Means, as the kernels hold them, and points, of all chains, thinned to about ``most``."""
         step = max(1, self._plan.chains * self._plan.draws // most) if most else 1
-        means, points = (source[name].to_numpy()[:, ::step] for name in ("mean_vector", "points"))
-        return means.reshape(-1, self.dims), points.reshape(-1, *points.shape[2:])
+        source = (self.posterior if source is None else source).isel(draw=slice(None, None, step))
+        means, points = (
+            np.concatenate(source[name].to_numpy()) for name in ("mean_vector", "points")
+        )
+        if not self._terms.names:
+            return means[:, None], points
+        effects = np.linalg.solve(
+            self._terms.to_given, np.concatenate(source["vector_effect"].to_numpy())
+        )
+        return np.concatenate([means[:, None], effects], axis=1), points
+
+    def _patterns(self, data: Rankings) -> tuple[Patterns, np.ndarray]:
+        return patterns_of(data, self._terms.design(data))
+
+    def _crowd(self, size: int) -> np.ndarray:
+        """The design of about ``size`` judges who are like the data's; one, if all are alike."""
+        design = np.repeat(self._terms.design(self.data), self.data.counts, axis=0)
+        at = np.linspace(0, len(design) - 1, size if self._terms.names else 1).round().astype(int)
+        return design[np.lexsort(design.T[::-1])[at]]
 
     def summary(self, level: float = 0.9) -> pd.DataFrame:
         """The paper's Table 1: each coordinate's mean, sd and central interval, with diagnostics.
@@ -82,14 +102,27 @@ class WanderingFit(SampledFit):
         table = intervals(self.posterior["expected_utility"].to_numpy(), self._items, level)
         return table.sort_values("mean", ascending=False)
 
+    def effects(self, level: float = 0.9) -> pd.DataFrame:
+        """For each covariate's term and each item, what one unit adds to the expected utility."""
+        if not self._terms.names:
+            raise ValueError("This fit has no covariates. Give fit() a formula with covariates=.")
+        index = pd.MultiIndex.from_product([self._terms.names, self._items], names=["term", "item"])
+        return intervals(
+            self.posterior["utility_effect"].to_numpy().reshape(-1, len(index)), index, level
+        )
+
     def pairwise(self) -> pd.DataFrame:
-        """The probability that a new judge prefers the row's item to the column's."""
-        means, points = self._draws(4000)
-        rows = []
+        """The probability that a new judge, like the data's, prefers the row's item to the column's."""
+        crowd, rows = self._crowd(200), []
+        means, points = self._draws(4000 if len(crowd) == 1 else 200)
         for i in range(len(self._items)):
             apart = points[:, [i]] - points
-            lead = (apart * means[:, None]).sum(axis=-1) / np.sqrt(2 + (apart**2).sum(axis=-1))
-            rows.append(np.where(np.arange(len(self._items)) == i, np.nan, ndtr(lead).mean(axis=0)))
+            lead = (
+                crowd @ means @ apart.swapaxes(1, 2) / np.sqrt(2 + (apart**2).sum(axis=-1))[:, None]
+            )
+            rows.append(
+                np.where(np.arange(len(self._items)) == i, np.nan, ndtr(lead).mean(axis=(0, 1)))
+            )
         return pd.DataFrame(rows, self._items, self._items.rename("preferred to"))
 
     def _pattern_logs(self, patterns: Patterns, purpose: int, nodes: int = 32) -> np.ndarray:
@@ -99,6 +132,14 @@ class WanderingFit(SampledFit):
 
     def first_choice(self, level: float = 0.9) -> pd.DataFrame:
         """The share of judges who would put each item first."""
+        if self._terms.names:  # judges differ, so simulate them
+            rng, crowd = self._plan.stream(1), self._crowd(10_000)
+            tops = (
+                draw_utilities(rng, crowd @ m, v, len(crowd)).argmax(axis=1)
+                for m, v in zip(*self._draws(200), strict=True)
+            )
+            counts = [np.bincount(top, minlength=len(self._items)) for top in tops]
+            return intervals(np.array(counts) / len(crowd), self._items, level)
         firsts = Rankings.from_orderings([[i] for i in self.data.items], unranked="last")
         patterns, index = patterns_of(firsts)
         shares = np.exp(self._pattern_logs(patterns, 1, nodes=256)[:, index])
@@ -106,7 +147,7 @@ class WanderingFit(SampledFit):
 
     def log_predictive(self, data: Rankings) -> np.ndarray:
         """The log probability that a new judge gives each row of ``data``."""
-        patterns, index = patterns_of(with_items(data, self.data.items))
+        patterns, index = self._patterns(with_items(data, self.data.items))
         logs = self._pattern_logs(patterns, 2)
         return (logsumexp(logs, axis=0) - math.log(len(logs)))[index]
 
@@ -118,7 +159,7 @@ class WanderingFit(SampledFit):
         ``surprise`` is the same for an even mixture of the two. Each judge is left out of the fit
         by truncated importance sampling.
         """
-        patterns, index = patterns_of(self.data)
+        patterns, index = self._patterns(self.data)
         logs, reverse = (self._pattern_logs(p, 3) for p in (patterns, reversal(patterns)))
         weights = np.minimum(-logs, logsumexp(-logs, axis=0) - math.log(len(logs)) / 2)
         weights -= logsumexp(weights, axis=0)
@@ -143,9 +184,15 @@ class WanderingFit(SampledFit):
         All are then turned by ``"varimax"``, or by ``"mean"`` so that the first axis is the mean
         vector and the others are the principal directions of disagreement.
         """
-        turned, result = _geometry.aligned(*self._draws(), rotation), self.posterior.copy()
-        for name, values in zip(["mean_vector", "points"], turned, strict=True):
-            result[name] = result[name].copy(data=values.reshape(result[name].shape))
+        means, points = _geometry.aligned(*self._draws(), rotation)
+        turned = {
+            "mean_vector": means[:, 0],
+            "points": points,
+            "vector_effect": self._terms.to_given @ means[:, 1:],
+        }
+        result = self.posterior.copy()
+        for name in set(turned) & set(result):
+            result[name] = result[name].copy(data=turned[name].reshape(result[name].shape))
         return result
 
     def judges(self, rotation: str = "varimax") -> pd.DataFrame:
@@ -153,7 +200,7 @@ class WanderingFit(SampledFit):
         return self._judges(self.aligned(rotation))
 
     def _judges(self, aligned: xr.Dataset) -> pd.DataFrame:
-        patterns, index = patterns_of(self.data)
+        patterns, index = self._patterns(self.data)
         patterns = patterns._replace(counts=np.ones_like(patterns.counts))
         z = first_guess(patterns)
         rng = self._plan.stream(4)
@@ -163,7 +210,8 @@ class WanderingFit(SampledFit):
             gain = where @ np.linalg.inv(where.T @ where + np.eye(self.dims))
             for _ in range(4 if step else 50):
                 by_gaps(rng, patterns, where, mean, z)
-            total += mean + (z - where @ mean) @ gain
+            centres = patterns.design @ mean
+            total += centres + (z - centres @ where.T) @ gain
         columns = pd.RangeIndex(1, self.dims + 1, name="dimension")
         return pd.DataFrame(total[index] / len(means), columns=columns).rename_axis("row")
 
@@ -174,12 +222,12 @@ class WanderingFit(SampledFit):
         number of those that an estimate really rests on.
         """
         if (samples := whole("samples", samples, 20)) not in self._evidence:
-            means, points = (self.posterior[name].to_numpy() for name in ("mean_vector", "points"))
-            if means[..., 0].size < 10 * points[0, 0].size:
+            means, points = (a.reshape(self._plan.chains, -1, *a.shape[1:]) for a in self._draws())
+            if means[..., 0, 0].size < 10 * points[0, 0].size:
                 raise ValueError(
                     f"The evidence needs at least {10 * points[0, 0].size} draws in all."
                 )
-            patterns, rng = telling(patterns_of(self.data)[0]), self._plan.stream(5)
+            patterns, rng = telling(self._patterns(self.data)[0]), self._plan.stream(5)
             self._evidence[samples] = _evidence.estimates(
                 rng, patterns, self._prior, means, points, samples
             )
@@ -199,10 +247,16 @@ class WanderingFit(SampledFit):
     def simulate(self, seed: int | np.random.Generator | None = None) -> Rankings:
         """Complete rankings from one posterior draw, by as many judges as the data have."""
         rng, (means, points) = np.random.default_rng(seed), self._draws()
-        at = rng.integers(len(means))
-        return simulate(
-            means[at], pd.DataFrame(points[at], self._items), self.data.n_raters, seed=rng
+        at, rows = (
+            rng.integers(len(means)),
+            np.repeat(np.arange(len(self.data.counts)), self.data.counts),
         )
+        centres = self._terms.design(self.data)[rows] @ means[at]
+        ranks = pd.DataFrame(
+            -draw_utilities(rng, centres, points[at], len(rows)), columns=self.data.items
+        )
+        known = self.data.covariates[self._terms.formula.columns].iloc[rows].reset_index(drop=True)
+        return Rankings.from_ranks(ranks.rank(axis=1), known)
 
     def check(self, replicates: int = 200, level: float = 0.9) -> pd.DataFrame:
         """Posterior predictive checks of first choices and pairwise preferences.
@@ -212,9 +266,12 @@ class WanderingFit(SampledFit):
         """
         rng, (means, points), seen = self._plan.stream(6), self._draws(), self.data.filled()
 
+        design = self._terms.design(self.data)
+
         def draw(rows: np.ndarray) -> np.ndarray:
             at = rng.integers(len(means))
-            return reported_like(-draw_utilities(rng, means[at], points[at], len(rows)), seen[rows])
+            utilities = draw_utilities(rng, design[rows] @ means[at], points[at], len(rows))
+            return reported_like(-utilities, seen[rows])
 
         return check_rankings(self.data, [], draw, rng, replicates, level)
 
@@ -230,6 +287,7 @@ class WanderingFit(SampledFit):
         """The map in two of its dimensions: items with credible regions, the mean vector, and judges.
 
         Regions are ellipses with the draws' mean and covariance. One dimension is drawn as a line.
+        A covariate's arrow shows how far two of its standard deviations move the mean vector.
         """
         from ranklib.wandering import _plots
 
@@ -238,8 +296,12 @@ class WanderingFit(SampledFit):
         if self.dims == 1:
             return _plots.line(intervals(points[..., 0], self._items, level), ax)
         vectors = self._judges(aligned).to_numpy() if judges else None
+        mean, terms = means.mean(axis=0), self._terms
+        arrows = dict(
+            zip(terms.names, 2 * terms.spreads[:, None] * (terms.to_given @ mean[1:]), strict=True)
+        )
         return _plots.biplot(
-            self.data.items, points, means.mean(axis=0), vectors, self.data.counts, axes, level, ax
+            self.data.items, points, mean[0], vectors, self.data.counts, axes, level, ax, arrows
         )
 
     def plot_utilities(self, ax: Axes | None = None) -> Axes:
@@ -255,12 +317,18 @@ class WanderingFit(SampledFit):
             labelled(posterior["expected_utility"])
             | labelled(lengths["points"].rename("distance"))
             | labelled(lengths["mean_vector"].rename("consensus"))
+            | (labelled(posterior["utility_effect"]) if self._terms.names else {})
         )
 
     def _report(self) -> tuple[str, list[str], pd.DataFrame]:
+        variance = self._prior.point_variance
+        prior = (
+            f"scale {variance**0.5:g}" if self._prior.symmetric else f"prior variance {variance:g}"
+        )
+        prior += f"; covariates {self._terms.formula.text}" * bool(self._terms.names)
         about = (
             f"{count(self.data.n_raters, 'judge')}; {len(self.data.items)} items; "
-            f"{count(self.dims, 'dimension')}; prior variance {self._prior.point_variance:g}."
+            f"{count(self.dims, 'dimension')}; {prior}."
         )
         lines = [about, *self._verdict(), "Expected utilities, with 90% intervals:"]
         return f"Wandering vector model, {self.sampler} sampler", lines, self.utilities()

@@ -12,7 +12,7 @@ from ranklib.wandering._geometry import checked_parameters
 def draw_utilities(
     rng: np.random.Generator, mean: np.ndarray, points: np.ndarray, judges: int
 ) -> np.ndarray:
-    vectors = mean + rng.standard_normal((judges, len(mean)))
+    vectors = mean + rng.standard_normal((judges, points.shape[1]))
     return vectors @ points.T + rng.standard_normal((judges, len(points)))
 
 

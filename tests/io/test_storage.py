@@ -1,4 +1,4 @@
-"""Saved fits. The files in data/format-1 must open in every later release: never remake them."""
+"""Saved fits. The files in data/format-* must open in every later release: never remake them."""
 
 import json
 import warnings
@@ -15,6 +15,7 @@ from tests.helpers import AWKWARD
 
 FORMAT_1 = Path(__file__).parents[1] / "data" / "format-1"
 MODELS = ["perturbation", "wandering", "mub", "joint"]
+NEWER = ["luce", "mallows", "covariates", "no-ties"]
 
 
 def small_fit(model):
@@ -41,6 +42,12 @@ def small_fit(model):
     ).table
     with warnings.catch_warnings(action="ignore"):
         return {
+            "luce": lambda: rl.luce.fit(data, "item * town", penalty=0.1),
+            "mallows": lambda: rl.perturbation.fit(
+                data, "town", distance="kendall", mass=9, **size
+            ),
+            "covariates": lambda: rl.wandering.fit(data, covariates="town", **size),
+            "no-ties": lambda: rl.joint.fit(data, ties=False, **size),
             "perturbation": lambda: rl.perturbation.fit(
                 data, ["band", "member"], errors="items", **size
             ),
@@ -55,6 +62,10 @@ def small_fit(model):
 def answers(model, fit):
     """Those that involve no further simulation."""
     found = {
+        "luce": lambda: [fit.summary(), fit.predict({"town": ["a/b"]})],
+        "mallows": lambda: [fit.central(), fit.places()],
+        "covariates": lambda: [fit.utilities(), fit.effects()],
+        "no-ties": lambda: [fit.summary(), fit.ranking()],
         "perturbation": lambda: [fit.central(), fit.by_group(placed(AWKWARD[0], 1))],
         "wandering": lambda: [fit.utilities(), fit.pairwise().fillna(0)],
         "mub": lambda: [
@@ -98,6 +109,13 @@ def test_format_1_still_opens(model):
     assert_same(answers(model, rl.load(FORMAT_1 / f"{model}.nc")), expected)
 
 
+@pytest.mark.parametrize("model", NEWER)
+def test_format_2_still_opens(model):
+    folder = FORMAT_1.with_name("format-2")
+    expected = json.loads((folder / "answers.json").read_text())[model]
+    assert_same(answers(model, rl.load(folder / f"{model}.nc")), expected)
+
+
 def test_a_failed_save_keeps_the_earlier_file(tmp_path, monkeypatch):
     fit, path = small_fit("mub"), tmp_path / "fit.nc"
     before = fit.save(path).read_bytes()
@@ -119,7 +137,7 @@ def test_other_files_are_refused(tmp_path):
         with pytest.raises(rl.DataError, match="not a fit saved by ranklib, or it is damaged"):
             rl.load(path)
     dataset = xr.load_dataset(good)
-    dataset.assign_attrs(ranklib_format=2).to_netcdf(path)
+    dataset.assign_attrs(ranklib_format=99).to_netcdf(path)
     with pytest.raises(rl.DataError, match="newer ranklib"):
         rl.load(path)
     state = dataset["ranklib_state"].to_numpy().tobytes().replace(b"center(", b"print(")
@@ -129,3 +147,8 @@ def test_other_files_are_refused(tmp_path):
     edited.to_netcdf(path)
     with pytest.raises(rl.DataError, match="formula cannot hold"):
         rl.load(path)
+
+
+def test_saving_over_a_file_keeps_its_mode(tmp_path):
+    (path := tmp_path / "fit.nc").touch(0o600)
+    assert small_fit("mub").save(path).stat().st_mode & 0o777 == 0o600

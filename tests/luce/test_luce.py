@@ -11,14 +11,6 @@ from ranklib import luce
 from tests.helpers import AWKWARD, assert_within, drawn_text
 
 
-@pytest.fixture(scope="module")
-def checks(fetched):
-    fetched("game")
-    if not (folder := rl.datasets.folder() / "checks").exists():
-        pytest.skip("needs the folder checks beside the fetched data")
-    return folder
-
-
 def test_reference_values(fetched):
     game, sports = fetched("game"), fetched("sports")
     options = {"attributes": luce.attributes(game), "reference": "PC"}

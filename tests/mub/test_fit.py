@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import formulaic
@@ -379,7 +380,10 @@ def test_a_backtick_in_a_name_leaves_a_number_a_number(name):
 
 
 def test_ctrl_c_is_a_keyboard_interrupt():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     frame, timer = survey(), threading.Timer(0.2, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        mub.fit(frame, "r", 7, "x + g", "x + g", starts=20_000)
+        for _ in range(100):
+            mub.fit(frame, "r", 7, "x + g", "x + g", starts=100)
+    signal.signal(signal.SIGINT, before)

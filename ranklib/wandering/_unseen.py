@@ -1,0 +1,67 @@
+"""A move for items that few judges saw, under the symmetric prior.
+
+Every other judge has a made-up utility for such an item, and those pin its point where it is. So
+draw each point from only the judges who ranked it, and then make up the other utilities afresh.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from ranklib._core.jit import kernel
+from ranklib.wandering._gibbs import draw_vectors
+from ranklib.wandering._linear import draw_normal, product, ridged_root
+from ranklib.wandering._patterns import Patterns
+from ranklib.wandering._prior import Prior
+
+
+@kernel
+def _centre(rows: np.ndarray) -> None:
+    for t in range(rows.shape[1]):
+        level = rows[:, t].mean()
+        for i in range(len(rows)):
+            rows[i, t] -= level
+
+
+@kernel
+def redraw_unseen(
+    rng: Generator,
+    patterns: Patterns,
+    prior: Prior,
+    points: np.ndarray,
+    mean: np.ndarray,
+    z: np.ndarray,
+) -> None:
+    (items, dims), pattern = (
+        points.shape,
+        np.repeat(np.arange(len(patterns.counts)), patterns.counts),
+    )
+    x, offset = np.empty((len(z), dims)), np.empty(dims)
+    for t in range(dims):  # the points' own centre, of which rankings say nothing
+        offset[t] = math.sqrt(prior.point_variance / items) * rng.standard_normal()
+        for j in range(len(z)):
+            x[j, t] = rng.standard_normal()
+    draw_vectors(points, product(patterns.design, mean)[pattern], z, x)
+
+    gram = np.zeros((items, dims, dims))
+    points[:] = 0
+    for j, u in enumerate(pattern):
+        level = rng.standard_normal() / math.sqrt(items)  # undo the centring
+        for t in range(dims):
+            level += offset[t] * x[j, t]
+        for i in patterns.order[u, : patterns.ranked[u]]:
+            z[j, i] += level
+            for t in range(dims):
+                points[i, t] += z[j, i] * x[j, t]
+                for s in range(dims):
+                    gram[i, t, s] += x[j, t] * x[j, s]
+    for i in range(items):
+        draw_normal(rng, ridged_root(gram[i], 1 / prior.point_variance), points[i])
+    for j, u in enumerate(pattern):
+        for i in patterns.order[u, patterns.ranked[u] :]:
+            z[j, i] = rng.standard_normal()
+            for t in range(dims):
+                z[j, i] += points[i, t] * x[j, t]
+    _centre(points)
+    _centre(z.T)
