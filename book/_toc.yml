@@ -9,6 +9,12 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/01-rank-data
+  - caption: Primers
+    chapters:
+      - file: notebooks/primers/a-agreement
+      - file: notebooks/primers/b-worths
+      - file: notebooks/primers/c-camps
+      - file: notebooks/primers/d-mallows
   - caption: The perturbation model
     numbered: 1
     chapters:
@@ -38,11 +44,18 @@ parts:
     chapters:
       - file: notebooks/14-comparing-models
       - file: notebooks/15-your-own-data
+  - caption: Our extensions
+    numbered: 1
+    chapters:
+      - file: notebooks/16-many-items
+      - file: notebooks/17-who-stands-where
   - caption: Reference
     chapters:
       - file: book/files
       - file: book/commands
       - file: book/data
+      - file: book/agreement
+      - file: book/luce
       - file: book/sampling
       - file: book/perturbation
       - file: book/mub

@@ -122,7 +122,7 @@ plt.gca().set(xlabel="share of judges who prefer the first item", ylabel="prior 
 plt.legend(title="prior variance", loc="upper center");
 
 # %% [markdown]
-# Variance 1000 is a strong claim: that judges are almost surely unanimous. Variance 4 still allows unanimity, and also allows a close contest. It is `ranklib`'s default. With plenty of data the choice hardly moves the map, but
+# Variance 1000 is a strong claim: that judges are almost surely unanimous. Variance 4 still allows unanimity, and also allows a close contest. `ranklib`'s default has that width, and it also treats all items alike, as [chapter 17](17-who-stands-where.ipynb) explains. With plenty of data the choice hardly moves the map, but
 # [the next chapter](10-choosing-the-dimension.ipynb) shows where it matters a great deal.
 #
 # ## The Gibbs sampler by hand

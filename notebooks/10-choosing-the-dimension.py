@@ -179,7 +179,7 @@ def papers_evidence():
 
 # %% tags=["nbval-ignore-output"]
 papers = np.array([papers_evidence() for _ in range(8)])
-small_fit = wandering.fit(small, dims=1, draws=draws, seed=rng)
+small_fit = wandering.fit(small, dims=1, prior_variance=4, draws=draws, seed=rng)
 reliable = small_fit.log_evidence()
 
 assert abs(papers.mean() - reliable.value) < 2 and papers.std() > 2 * reliable.mcse
@@ -223,7 +223,7 @@ print(f"pure chance: {-1000 * np.log(120):.1f}", *(f"d = {d}: {e}" for d, e in f
 
 # %% tags=["nbval-ignore-output"]
 with warnings.catch_warnings(action="ignore", category=rl.ConvergenceWarning):
-    scores = wandering.compare(ballots, dims=[1, 2, 3], draws=draws, seed=rng)
+    scores = wandering.compare(ballots, dims=[1, 2, 3], prior_variance=4, draws=draws, seed=rng)
 
 assert scores.loc[1, "behind"] > 3 * scores.loc[1, "se"] and scores.loc[2, "behind"] < scores.loc[1, "behind"] / 3
 scores.round(1)

@@ -105,12 +105,12 @@ axes_table.T.round(1)
 #
 # ## How many dimensions?
 #
-# The paper's Table 2 chooses three by the evidence. We compute that under its prior, and both scores under ours.
+# The paper's Table 2 chooses three by the evidence. We compute that under its prior, and both scores with a prior variance of 4.
 
 # %% tags=["nbval-ignore-output"]
 with warnings.catch_warnings(action="ignore", category=rl.ConvergenceWarning):
     vague = {d: wandering.fit(data, d, 1000, draws=draws // 2, seed=rng).log_evidence().value for d in range(1, 5)}
-    scores = wandering.compare(data, [1, 2, 3, 4], folds=4, draws=draws // 2, seed=rng)
+    scores = wandering.compare(data, [1, 2, 3, 4], folds=4, prior_variance=4, draws=draws // 2, seed=rng)
 
 table = pd.DataFrame({
     "paper": {2: -1945.88, 3: -1791.43, 4: -1904.48},

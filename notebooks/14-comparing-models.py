@@ -20,7 +20,6 @@
 # %%
 import warnings
 
-import choix
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -57,7 +56,7 @@ plt.gca().set(xlabel="rankings, from commonest to rarest", ylabel="test ballots"
 #
 # ## The entrants
 #
-# The first baseline is the **uniform** distribution, which learns nothing. The second is **Plackett–Luce**, the most widely used model of rankings. Each item has a weight $\omega_k$. A judge picks her first choice with probability proportional to the weights, then her second from those left, and so on. With weights $(3, 2, 1)$, the order first, second, third has probability $\frac36 \times \frac23 = \frac13$. The package `choix` fits it.
+# The first baseline is the **uniform** distribution, which learns nothing. The second is **Plackett–Luce**, from [primer B](primers/b-worths.ipynb), the most widely used model of rankings. Each item has a worth. A judge picks her first choice with probability proportional to the worths, then her second from those left, and so on. A small penalty keeps the worths finite even if some candidate is last on all of 30 ballots.
 
 # %%
 def uniform(train):
@@ -65,13 +64,11 @@ def uniform(train):
 
 
 def plackett_luce(train):
-    weights = np.exp(choix.ilsr_rankings(5, perm.inverse(train) - 1, alpha=0.01))
-    in_order = weights[perm.inverse(rankings) - 1]
-    still_left = np.cumsum(in_order[:, ::-1], axis=1)[:, ::-1]
-    return (in_order / still_left).prod(axis=1)
+    fit = rl.luce.fit(rl.Rankings.from_ranks(train), penalty=0.01)
+    return np.exp(fit.log_predictive(everything))
 
 # %% [markdown]
-# Three of our models predict whole rankings. The perturbation model has one group here. The joint model treats each ballot as an assessment of the candidates, and we tell it that ties are rare. It has no formula for a ranking's probability, so we simulate 400 ballots from each draw and count them. MUB describes only one item, and will have its turn later.
+# Three of our models predict whole rankings. The perturbation model has one group here. The joint model treats each ballot as an assessment of the candidates, and we tell it that ties cannot occur. It has no formula for a ranking's probability, so we simulate 400 ballots from each draw and count them. MUB describes only one item, and will have its turn later.
 
 # %%
 def perturbation(train):
@@ -85,7 +82,7 @@ def wandering(train):
 
 def joint(train):
     table = train.reset_index(names="assessment").melt("assessment", var_name="subject", value_name="rank")
-    fit = rl.joint.fit(table, kappa_prior=(1, 1000), draws=draws // 2, warmup=50, thin=2, seed=rng)
+    fit = rl.joint.fit(table, ties=False, draws=draws // 2, warmup=50, thin=2, seed=rng)
     scale = np.sqrt(fit.posterior["variance_share"].sel(component="error"))
     means = (fit.posterior["effect"] / scale).to_numpy().reshape(-1, 5)  # candidates are in sorted order
     scores = np.repeat(means, 400, axis=0) + rng.normal(size=(400 * len(means), 5))
@@ -115,7 +112,7 @@ ax.minorticks_off()
 ax.legend(loc="upper left", bbox_to_anchor=(1, 1));
 
 # %% [markdown]
-# The wandering vector model leads at every size. But the baseline holds its own against two of our models. With 30 or 150 ballots, Plackett–Luce is ahead of the perturbation model, which has 120 probabilities to learn against its five weights. And it is level with the joint model throughout, at a tiny fraction of the computing. By 750 ballots the perturbation model has nearly caught the leader.
+# The wandering vector model leads at every size. But the baseline holds its own against two of our models. With 30 or 150 ballots, Plackett–Luce is ahead of the perturbation model, which has 120 probabilities to learn against its five worths. And it is level with the joint model throughout, at a tiny fraction of the computing. By 750 ballots the perturbation model has nearly caught the leader.
 #
 # A difference in scores has a standard error, from the spread of its terms over test ballots.
 
@@ -171,7 +168,7 @@ by_item.round(3)
 #
 # ## When a contest misleads
 #
-# This was one election, with five items and no covariates. With ten items there are 3.6 million rankings, and the perturbation model cannot enter at all. Where judges do not form camps, Plackett–Luce may be hard to beat. And we kept only complete ballots, whose voters are not typical.
+# This was one election, with five items and no covariates. With ten items there are 3.6 million rankings, and the paper's prior for the perturbation model can learn nothing; [chapter 16](16-many-items.ipynb) gives it one that can. Where judges do not form camps, Plackett–Luce may be hard to beat. And we kept only complete ballots, whose voters are not typical.
 #
 # Above all, prediction is not the only purpose. The perturbation model ends up scoring well here because, with one group, it is little more than a smoothed table of counts. It says nothing about *why* some rankings are common. The map does. [Choose a model for the question that it answers](../book/guide.md), and then use a contest like this to see what that choice costs.
 #
@@ -183,14 +180,14 @@ by_item.round(3)
 #
 # ## Exercises
 #
-# **Exercise 1 (easy).** Under Plackett–Luce with weights $(4, 3, 2, 1)$, what is the probability of the order second, first, fourth, third?
+# **Exercise 1 (easy).** Under Plackett–Luce with worths $(4, 3, 2, 1)$, what is the probability of the order second, first, fourth, third?
 
 # %% tags=["solution"]
 answer = 3 / 10 * 4 / 7 * 1 / 3
 print(f"{answer:.4f}")
 
 # %% tags=["check"]
-check(answer, np.exp(choix.log_likelihood_rankings([[1, 0, 3, 2]], np.log([4, 3, 2, 1]))), tolerance=1e-3, hint="Remove each item's weight once it is picked.")
+check(answer, 1 / 17.5, tolerance=1e-3, hint="Remove each item's worth once it is picked.")
 
 # %% [markdown]
 # **Exercise 2 (medium).** Add another baseline: the table of counts, with one half added to each of the 120 cells. Score it at each size. Does it beat any of our models?
@@ -225,4 +222,4 @@ print(f"mixture {mixture:.3f}; its parts {parts.round(3).tolist()}")
 # %% [markdown]
 # ## Sources
 #
-# Plackett–Luce is fitted with Lucas Maystre's `choix`. For the ballots, see the [data page](../book/data.md).
+# For the ballots, see the [data page](../book/data.md).

@@ -31,8 +31,9 @@ trials = None
 kappa_prior = [1, 5]
 cutpoint_prior = [0, 1]
 variance_prior = 1
+ties = True  # False if ties cannot occur
 update = "collapsed"
-draws = 1000
+draws = None  # default: 1,000, and more if needed
 warmup = 300
 thin = None
 chains = 4
@@ -62,7 +63,7 @@ report.table("first_rows", table.head(8))
 # %%
 roles = report.options("subject", "assessment", "rank", "successes", "trials")
 columns = {role: name or None for role, name in roles.items() if name is not None}
-model = report.options("effects", "kappa_prior", "cutpoint_prior", "variance_prior")
+model = report.options("effects", "kappa_prior", "cutpoint_prior", "variance_prior", "ties")
 sampling = report.options("update", "draws", "warmup", "thin", "chains", "seed")
 fit = rl.joint.fit(table, columns=columns, **model, **sampling)
 report.say(f"Assessments by rank: {len(fit.ties())}. Assessments by trials: {len(fit.cutpoints())}.", *fit.notes)

@@ -160,8 +160,8 @@ if matter and data.covariates[matter[0]].notna().all():
     if values <= 12 or data.covariates[name].dtype.kind in "iuf":
         term = f"C(`{name}`)" if values <= 12 else f"`{name}`"
         steps[f"How much does {name} move each item?"] = report.command("luce", formula=f"item * {term}", penalty=0.1)
-    if values <= 12 and len(order) <= 5:
-        steps[f"Which ranking does each group by {name} hold?"] = report.command("perturbation", by=name)
+    if values <= 12 and len(order) <= 20 and (len(order) <= 5 or len(data) <= 2000):
+        steps[f"Which ranking does each group by {name} hold?"] = report.command("perturbation", by=name, distance="kendall", mass="estimate")
 if camps is not None:
     steps["Who is in which camp?"] = report.command("luce", segments=len(camps.shares), penalty=0.1)
 if len(order) > 3 and len(data) <= 20_000:

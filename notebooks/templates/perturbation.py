@@ -24,8 +24,10 @@ output = None  # a folder for the tables and the saved fit
 by = None  # covariates that form the groups
 precision = None  # default: estimate it
 errors = "positions"  # or "items"
+distance = "cayley"  # or "kendall"
+mass = None  # "estimate", a number or inf; default: the paper's
 sampler = "tempered"
-draws = 2000
+draws = None  # default: 2,000, or as the model's page says
 warmup = 500
 chains = 4
 seed = 1
@@ -72,7 +74,7 @@ data.plot();
 # ## Can the fit be trusted?
 
 # %%
-model = report.options("by", "precision", "errors")
+model = report.options("by", "precision", "errors", "distance", "mass")
 sampling = report.options("sampler", "draws", "warmup", "chains", "seed")
 fit = rl.perturbation.fit(data, **model, **sampling)
 report.verdict(fit)
@@ -89,7 +91,7 @@ name = ", ".join(map(str, summary.index.to_frame().iloc[largest]))
 whom = "the raters" if len(summary) == 1 else f"the largest group ({name})"
 
 if fit.precision == 0:
-    report.say("The precision is 0, so the prior treats all errors alike, and all central rankings are equally likely whatever the data.")
+    report.say("The precision is 0, so the prior treats all errors alike, and all central rankings are equally likely whatever the data.", "Try -p distance kendall -p mass estimate.")
 else:
     report.say(f"The likeliest central ranking of {whom} is {leader['ranking']}, with probability {leader['probability']:.2f}.")
 if len(summary) > 1:
@@ -103,6 +105,10 @@ if fit.precision_estimate and not fit.precision_estimate.on_boundary:
 
 report.headline(raters=len(data), ranking=leader["ranking"] if fit.precision else None, probability=leader["probability"], fitted_precision=fit.precision)
 report.table("summary", summary)
+if hasattr(fit, "mass"):
+    report.say(f"The prior's mass is {fit.mass:,.4g}; the larger it is, the nearer the errors are to Mallows's law.")
+    report.headline(fitted_mass=str(fit.mass) if fit.mass == float("inf") else fit.mass)
+report.table("places", fit.places(), rows=0)
 report.table("central", fit.central(), rows=0)
 report.table("agreement", agreement, rows=0)
 

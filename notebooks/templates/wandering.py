@@ -15,17 +15,23 @@
 # This notebook is a template. Run it on your own file with `ranklib report wandering FILE -p NAME VALUE -o DIR`, or with papermill, or by editing the parameters below.
 
 # %%
+from dataclasses import replace
+
+import numpy as np
+
 import ranklib as rl
 from ranklib.reports import Report
 
 # %% tags=["parameters"]
-file = None  # default: the bundled burlington data
+file = None  # default: a sample of the bundled burlington data
 output = None  # a folder for the tables and the saved fit
-dims = None  # default: 2, or 1 for three items
-prior_variance = 4.0
+dims = None  # default: chosen by predicting held-out judges
+formula = None  # covariates that move a judge's direction, such as "age + region"
+scale = None  # of the default prior, which treats all items alike
+prior_variance = None  # selects the paper's prior
 sampler = "collapsed"
 evidence = True  # whether to estimate the log evidence
-draws = 1000
+draws = None  # default: 1,000, and more if needed
 warmup = 200
 thin = 5
 chains = 4
@@ -53,12 +59,27 @@ decimal = None
 # %%
 report = Report()
 given = report.parameters  # those above, each checked against its type
+data = report.read_rankings("burlington", **report.reading)
+if file is None:  # 1,000 ballots make a quick example
+    data = replace(data, counts=np.random.default_rng(0).multivariate_hypergeometric(data.counts, 1000))
+
+# %%
+model = report.options("prior_variance", "scale", "sampler", "thin", "seed") | {"covariates": given["formula"]}
+dims, choice = given["dims"], None
+if dims is None:
+    choice = rl.wandering.choose_dims(data, **model)
+    dims = int(choice["chosen"].idxmax())
+fit = rl.wandering.fit(data, dims, **model, **report.options("draws", "warmup", "chains"))
+checks = fit.check()
+
+if missed := report.misses(checks):
+    cure = "Leave out dims to have it chosen, or try a larger one." if choice is None else "Judges may form camps, which one cloud of directions cannot hold."
+    report.say(f"THE MODEL DOES NOT FIT: a {dims}-dimensional map misses {missed} of {len(checks)} rates in the data by over four standard deviations.", "Its order and intervals may mislead.", cure)
 
 # %% [markdown]
 # ## The data
 
 # %%
-data = report.read_rankings("burlington", **report.reading)
 report.table("rankings", data.frequencies().to_frame(), rows=0)
 data
 
@@ -69,9 +90,10 @@ data.plot();
 # ## Can the fit be trusted?
 
 # %%
-dims = (2 if len(data.items) > 3 else 1) if given["dims"] is None else given["dims"]
-sampling = report.options("sampler", "draws", "warmup", "thin", "chains", "seed")
-fit = rl.wandering.fit(data, dims, given["prior_variance"], **sampling)
+if choice is not None:
+    report.say(f"The map is {dims}-dimensional. Dimensions were added while each predicted held-out judges clearly better.")
+    report.table("dimensions", choice)
+report.headline(fitted_dims=dims)
 report.verdict(fit)
 report.table("diagnostics", fit.diagnostics, rows=0)
 
@@ -93,9 +115,13 @@ report.headline(raters=len(data), best_item=top, probability=highest)
 report.table("utilities", utilities.assign(first_choice=firsts["mean"]))
 report.table("pairwise", pairwise, rows=0)
 report.table("points", fit.aligned()["points"].mean(["chain", "draw"]).to_pandas(), rows=0)
+if given["formula"]:
+    report.say("Each row below is what one unit of a covariate adds to an item's expected utility.")
+    report.table("effects", fit.effects())
 
 # %% alt="The map of the items, with 90% regions."
-fit.plot();
+spreads = fit.aligned()["points"].mean(["chain", "draw"]).to_pandas().var()
+fit.plot(tuple(sorted(spreads.nlargest(2).index)) if dims > 2 else (1, 2));
 
 # %% alt="Box plots of each item's expected utility."
 fit.plot_utilities();
@@ -112,7 +138,7 @@ if given["evidence"]:
 # Each rate below is a share of the judges, observed and then simulated from the fit.
 
 # %%
-report.check(fit.check())
+report.check(checks)
 
 # %% [markdown]
 # The most surprising answers come next. A `backwards` above about 3 suggests a judge who misread the scale.
