@@ -15,6 +15,7 @@ parts:
       - file: notebooks/primers/b-worths
       - file: notebooks/primers/c-camps
       - file: notebooks/primers/d-mallows
+      - file: notebooks/primers/e-mcmc
   - caption: The perturbation model
     numbered: 1
     chapters:

@@ -116,7 +116,9 @@ ballots.mean_ranks().round(2)
 # %% [markdown]
 # Cano is ahead, and Schiff and Farah are close together. But a mean cannot tell a candidate who
 # divides people from one who is everybody's second choice. The **marginal table** can: it gives the
-# share of voters who put each candidate in each place.
+# share of voters who put each candidate in each place. A short ballot is shared equally among the
+# places that it left open, so the table holds more than was written. Peterson gets 12.6% of second
+# places, though only 3.0% of voters marked him second.
 
 # %% alt="Stacked bars of the ranks given to each candidate. Cano has the most firsts, Farah the most seconds and Peterson the most fourths."
 ballots.plot();

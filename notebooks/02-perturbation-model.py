@@ -101,7 +101,7 @@ ax.invert_yaxis()
 # a_\sigma = \exp\{\lambda \operatorname{cyc}(\sigma)\} .
 # $$
 #
-# An error with more cycles is closer to the identity in Cayley distance, and gets more weight. The
+# We call this the **Cayley prior**. An error with more cycles is closer to the identity in Cayley distance, and gets more weight. The
 # **precision** $\lambda$ says how much more. Before seeing data, every central ranking is equally likely.
 
 # %% alt="Prior mean of each of the six errors for three precisions. It is flat at zero and piles onto the identity as the precision grows."
@@ -282,7 +282,7 @@ pd.DataFrame(
 #
 # - Each group has a central ranking, and all groups share one distribution of errors.
 # - With $\theta$ integrated out, the posterior is a product of gamma functions of the error counts.
-# - Within an orbit only the prior distinguishes states, so the centre stays uncertain in any sample.
+# - Within an orbit only the prior distinguishes states, so more raters cannot settle the centre. A sharp prior can, and a weak one leaves it in doubt.
 # - Listing states is exact, but there are $(p!)^g$ of them. Four items in 24 groups have about $10^{33}$.
 #   For those we must sample, and [the next chapter](03-why-gibbs-fails.ipynb) tries the obvious way.
 #

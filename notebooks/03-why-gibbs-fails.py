@@ -72,7 +72,7 @@ right.set(xlabel="probability of no error, θ", ylabel="posterior density");
 #
 # ## The Gibbs sampler
 #
-# A **Markov chain Monte Carlo** (MCMC) sampler takes a random walk whose long-run share of time in each region equals
+# As [primer E](primers/e-mcmc.ipynb) showed, a **Markov chain Monte Carlo** (MCMC) sampler takes a random walk whose long-run share of time in each region equals
 # that region's posterior probability. The **Gibbs sampler** makes each step by drawing one unknown at a time, given
 # the others. Here both draws are easy.
 #

@@ -53,8 +53,11 @@ tables = 40  # random tables in the last experiment
 #    $p(\tau \circ \rho \mid \text{data}) / p(\rho \mid \text{data})$, or for certain if that is above 1.
 # 3. Draw $\theta$ given the centres.
 #
-# Step 2 is a **Metropolis step**: propose a move, always accept it if it goes uphill, and sometimes if it goes down. What
-# makes it work is that $p(\rho \mid \text{data})$ has $\theta$ integrated out, so the current $\theta$ cannot hold the centres
+# Step 2 is a **Metropolis step**: propose a move, always accept it if it goes uphill, and sometimes if it goes down.
+# That simple rule needs a **symmetric** proposal, one that is as likely as its reverse. Otherwise we must multiply by the
+# proposal ratio of [primer E](primers/e-mcmc.ipynb). Ours is symmetric, since $\tau^{-1}$ undoes the move and is picked as often as $\tau$.
+#
+# What makes the step useful is that $p(\rho \mid \text{data})$ has $\theta$ integrated out, so the current $\theta$ cannot hold the centres
 # back. For the two towns, a proposed jump from CT to TC is always accepted, and one back is accepted with probability
 # $0.245/0.755$, about a third.
 #
@@ -276,7 +279,7 @@ pd.Series(failures, name=f"failures in {tables}").to_frame()
 #
 # ## Summary
 #
-# - The sandwich adds a move along the orbit, judged with $\theta$ integrated out. Drawing that move exactly is better than proposing it.
+# - The sandwich adds a move along the orbit, judged with $\theta$ integrated out. Drawing that move exactly mixes faster within an orbit, but is no better at leaving one.
 # - Moves along an orbit cannot realign groups. Parallel tempering can, and is the default.
 # - Check the swap rates and round trips, and that chains which started apart agree.
 #

@@ -281,7 +281,9 @@ axes[0].get_legend().remove()
 sheltered.lr_test(dole)
 
 # %% [markdown]
-# The gain is enormous. We chose the category after seeing the data, which would matter if the test were close.
+# The gain is enormous. This p-value is half of what the $\chi^2$ table gives. A shelter's weight cannot be negative, so if it is truly 0, the estimate stops at 0 in half of all samples and the statistic is then 0. Only the other half follow the $\chi^2$ law.
+#
+# We chose the category after seeing the data, which would matter if the test were close.
 #
 # ## Summary
 #

@@ -78,7 +78,7 @@ for ax, judge in zip(axes, np.array([[1, 0.5], [-0.3, 1]]), strict=True):
 axes[0].set_ylabel("dimension 2");
 
 # %% [markdown]
-# Drop each point onto the judge's line, and read off the order. Items that are close together are ranked alike by everyone. Items on opposite sides are loved by different people. Here are five items. Turn the judge,
+# Drop each point onto the judge's line, and read off the order. Two items that are close together have nearly the same utility for every judge, apart from the noise. How close is close depends on direction: judges have long vectors along $\mu$, so a small gap that way can be a large gap in utility. Items on opposite sides are loved by different people. Here are five items. Turn the judge,
 # and watch her order change. Shorten her vector, and the utilities shrink towards the noise, whose standard deviation is 1.
 
 # %%
@@ -127,14 +127,51 @@ plt.legend(title="prior variance", loc="upper center");
 #
 # ## The Gibbs sampler by hand
 #
-# The probability of a ranking is an awkward integral. The paper avoids it by treating the utilities as unknowns to be sampled, which is called **data augmentation**. Every step is then a normal draw.
+# The probability of a ranking is an awkward integral. As in [primer E](primers/e-mcmc.ipynb), we
+# avoid it by **data augmentation**: we sample the utilities and the judges' vectors along with the
+# rest. Write $s^2$ for the prior variance. Where every judge's utilities are in the order of her
+# ranking, the log of the joint posterior is
 #
-# 1. Each utility, from a normal truncated to lie between its neighbours in the ranking.
-# 2. The points, from a regression of utilities on vectors.
-# 3. Each judge's vector, from a regression of her utilities on the points.
-# 4. The mean vector, from the average of the vectors.
+# $$-\frac12 \sum_{i, k} (z_{ik} - v_k \cdot x_i)^2 - \frac12 \sum_i \lVert x_i - \mu \rVert^2 - \frac{\lVert \mu \rVert^2 + \lVert f \rVert^2}{2 s^2} + \text{a constant},$$
 #
-# We simulate judges from the paper's map. `basis` turns the seven free coordinates into all ten. (Two are lost to centring and one to rotation.) `regression` draws coefficients from their normal posterior, given its inverse covariance, and `sweep` takes the four steps in order.
+# where $f$ lists the free coordinates of the points. For each full conditional we keep only the
+# terms that hold that unknown. Three of the four steps then use one fact. If the terms in a vector
+# $\beta$ are
+#
+# $$-\tfrac12 \beta^\top Q \beta + \beta^\top t,$$
+#
+# then $\beta$ is normal with covariance $Q^{-1}$ and mean $Q^{-1} t$. To see this, expand that
+# normal's exponent, $-\frac12 (\beta - Q^{-1} t)^\top Q (\beta - Q^{-1} t)$, and drop the part
+# without $\beta$. We call $Q$ the precision matrix and $t$ the totals.
+#
+# **1. A utility.** The only term with $z_{ik}$ is that of a normal with mean $v_k \cdot x_i$ and
+# variance 1. The ranking truncates it, to lie between the utilities of the items just below and
+# just above.
+#
+# **2. The points.** Let $X$ have a row for each judge's vector, and let $z_k$ be the column of item
+# $k$'s utilities. That item's terms are
+#
+# $$-\tfrac12 \lVert z_k - X v_k \rVert^2 = -\tfrac12 v_k^\top X^\top X v_k + v_k^\top X^\top z_k + \text{a constant}.$$
+#
+# The constraints tie the points together, so we stack them in one long column $v = B f$, where the
+# matrix $B$ fills in the coordinates that are not free. Let $G$ have a copy of $X^\top X$ on its
+# diagonal for each item, and let $g$ stack the columns $X^\top z_k$. Putting $B f$ in place of $v$,
+# and adding the prior's term, gives $Q = B^\top G B + I / s^2$ and $t = B^\top g$.
+#
+# **3. A judge's vector.** Let $V$ have a row for each point, and let $z_i$ be her utilities. Her
+# terms are
+#
+# $$-\tfrac12 \lVert z_i - V x_i \rVert^2 - \tfrac12 \lVert x_i - \mu \rVert^2,$$
+#
+# so $Q = V^\top V + I$ and $t = V^\top z_i + \mu$. Her vector is a compromise between her own
+# utilities and the mean judge. In one dimension, with points $(1, -1)$, utilities $(2, -1)$ and
+# $\mu = 0$, we get $Q = 3$ and $t = 3$. Her utilities alone would say 1.5, and the mean of the draw
+# is 1.
+#
+# **4. The mean vector.** With $n$ judges, $Q = (n + 1 / s^2) I$ and $t = \sum_i x_i$. The
+# coordinates are independent, and each is truncated to be positive.
+#
+# We simulate judges from the paper's map. `basis` is $B$, which turns the seven free coordinates into all ten. (Two are lost to centring and one to rotation.) `regression` draws coefficients from their normal posterior, given $Q$ and $t$, and `sweep` takes the four steps in order.
 
 # %%
 data = wandering.simulate(true_mean, true_points, judges, seed=rng)
@@ -183,8 +220,8 @@ assert (abs(table["truth"] - table["mean"]) < 4 * table["sd"]).all()
 table.round(2)
 
 # %% [markdown]
-# Here are the paper's Table 1 and part of its Figure 2, for our simulated judges. `lower` and `upper` bound a 90% **credible interval**, which holds 90% of the posterior. About one in ten should miss the
-# truth, and since the coordinates share one scale, misses tend to come together.
+# Here are the paper's Table 1 and part of its Figure 2, for our simulated judges. `lower` and `upper` bound a 90% **credible interval**, which holds 90% of the posterior. Over many data sets, one in ten should miss the
+# truth. Here four of the eleven do. The coordinates share one scale, so misses come together: this sample makes the whole map look about a tenth too large.
 
 # %% tags=["nbval-ignore-output"]
 truth = np.concatenate([true_mean, np.delete(true_points, 8)])

@@ -76,7 +76,7 @@ exact = np.log(probability(unlikely, 4.0, line))
 print(f"log probability: {exact:.2f}")
 
 # %% [markdown]
-# With more dimensions that grid is too costly, and we simulate. The standard **GHK** method draws the utilities in order, each below the last, and multiplies the probabilities of those constraints. Its weakness is that early draws take no
+# With more dimensions that grid is too costly, and we simulate. The standard **GHK** method, named after Geweke, Hajivassiliou and Keane, draws the utilities in order, each below the last, and multiplies the probabilities of those constraints. Its weakness is that early draws take no
 # thought for later ones. `ranklib` uses **minimax tilting** (Botev 2017), which shifts each draw so as to leave room for the rest.
 
 # %% alt="Histograms of 300 estimates of one log probability. Plain GHK scatters over several units, mostly too low. The tilted estimates form a spike at the exact value."
@@ -98,13 +98,31 @@ plt.legend();
 # ## The evidence
 #
 # A model's **evidence**, or marginal likelihood, is the probability that it gave to the data before seeing them: the likelihood averaged over the prior. A model with needless parameters spreads its bets, and scores lower. Chib (1995) noticed
-# that Bayes' rule can be turned round. At any one value $\psi^*$ of the unknowns,
+# that Bayes' rule can be turned round. For the unknowns $\psi$, it says that
+#
+# $$p(\psi \mid \text{data}) = \frac{p(\text{data} \mid \psi) \, p(\psi)}{p(\text{data})}.$$
+#
+# This holds at every $\psi$, and the evidence is the same number each time. So we may pick any one
+# value $\psi^*$, and solve for the evidence:
 #
 # $$
 # p(\text{data}) = \frac{p(\text{data} \mid \psi^*) \, p(\psi^*)}{p(\psi^* \mid \text{data})} .
 # $$
 #
-# Only the denominator, the height of the posterior at one point, needs estimating.
+# Try it on a coin with a uniform prior, which shows two heads in two tosses. The posterior density
+# of its chance of heads is $3 \psi^2$. At $\psi^* = 1/2$ the likelihood is $1/4$, the prior density
+# is 1, and the posterior density is $3/4$. So the evidence is $1/3$, which is indeed the integral
+# of $\psi^2$ from 0 to 1.
+#
+# In a real model the denominator, the height of the posterior at one point, must be estimated.
+# Split the unknowns into two blocks, so that
+#
+# $$p(\psi^* \mid \text{data}) = p(\psi_1^* \mid \text{data}) \; p(\psi_2^* \mid \psi_1^*, \text{data}).$$
+#
+# The second factor is a full conditional, which a Gibbs sampler already knows. The first is the
+# average of the full conditional $p(\psi_1^* \mid \psi_2, \text{data})$ over the posterior of
+# $\psi_2$, so we estimate it by averaging over our draws. With more blocks we repeat the trick,
+# with the earlier ones held at their starred values.
 #
 # ### The paper's way
 #
@@ -230,7 +248,7 @@ scores.round(1)
 
 # %% [markdown]
 # `behind` is the distance from the best held-out score, and `se` its standard error. One dimension is hopeless by both scores. It has to serve as both the political spectrum and the direction of agreement, and cannot. Both scores lean slightly to three over two, but
-# the held-out gain is only about one standard error. With this many voters, two will do. Another sample may tip it either way.
+# the held-out gain is only about one standard error. For a survey of this size, two will do. That is no verdict on the election: we used 400 of its 8,980 ballots, and all of them might well support a third dimension.
 #
 # ## When the evidence misleads
 #

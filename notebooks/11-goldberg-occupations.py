@@ -123,7 +123,7 @@ assert scores["held_out"].idxmax() > 1 and abs(scores["bridge"] - scores["log_ev
 table.round(1)
 
 # %% [markdown]
-# Table 2 does not reproduce. Under the paper's own prior our values are 200 to 400 higher, and they favour *one* dimension. We have three reasons to trust ours. The estimators of [chapter 10](10-choosing-the-dimension.ipynb) agree with each other.
+# Table 2 does not reproduce. Under the paper's own prior our values are 200 to 400 higher, and they favour *one* dimension. We have three reasons to trust ours. The estimators of [chapter 10](10-choosing-the-dimension.ipynb) agree with each other, though Chib's and the bridge share their draws, so that is a weak check.
 # They match brute force on small problems, in the library's tests. And the paper's values fail a simple check.
 
 # %% tags=["nbval-ignore-output"]
@@ -175,7 +175,7 @@ pd.Series(lengths, name="length of the mean vector").round(1).to_frame()
 # ## Summary
 #
 # - The paper's expected utilities, its three groups and its technical-managerial dimension all reproduce.
-# - Its log evidences do not. The number of dimensions is one, two or three according to the prior and the score. For prediction, two are needed.
+# - Its log evidences do not. The best number of dimensions runs from one to four, according to the prior and the score. For prediction, two are needed.
 # - A few reversed rankings can distort a fit. Compare each ranking with its reverse.
 #
 # ## Exercises

@@ -112,7 +112,52 @@ explore("joint")
 # %% [markdown]
 # ## The sampler by hand
 #
-# As with the wandering vector model, we sample the scores too. Given them, the abilities are normal. The rest are Metropolis steps, which we met in [chapter 4](04-sandwich-and-beyond.ipynb). The priors here are Gamma(2, 4) for $\kappa$, a standard Cauchy for the cutpoint, and uniform for the share. Gamma($a$, $b$) is a distribution on positive numbers with mean $a/b$. The Cauchy is bell-shaped, with very heavy tails.
+# As with the wandering vector model, we sample the scores too. The priors here are Gamma(2, 4) for
+# $\kappa$, a standard Cauchy for the cutpoint, and uniform for the subjects' share, which we call
+# $s$. Gamma($a$, $b$) has a density proportional to $\kappa^{a - 1} e^{-b \kappa}$, and its mean is
+# $a / b$. The Cauchy's density is proportional to $1 / (1 + c^2)$, a bell with very heavy tails.
+#
+# The joint posterior is the product of those priors, a normal density for each ability, a normal
+# density for each score, and the probability of the data given the scores. For a trial that last
+# factor is 1 or 0. For an assessment's ranks we call it $R(z, \kappa)$; it is `log_ranks` above.
+# Each step keeps the factors that hold its unknown, and uses a Gibbs draw or the
+# Metropolis–Hastings rule of [primer E](primers/e-mcmc.ipynb).
+#
+# **An ability.** If subject $i$ has $m$ scores, the terms of the log posterior in $u_i$ are
+#
+# $$-\frac{u_i^2}{2 s} - \sum_j \frac{(z_{ij} - u_i)^2}{2 (1 - s)} = -\frac12 \left(\frac1s + \frac{m}{1 - s}\right) u_i^2 + \frac{\sum_j z_{ij}}{1 - s} \, u_i + \text{a constant}.$$
+#
+# So $u_i$ is normal. Its variance is one over the bracket, and its mean is that variance times
+# $\sum_j z_{ij} / (1 - s)$. With $s = 1/2$ and four scores that average 1, the variance is 0.1 and
+# the mean 0.8. The estimate is pulled a little towards 0.
+#
+# **A trial's score.** Its factors are its normal density, and the rule that it lies above the
+# cutpoint for a success and below for a failure. So we draw it from a truncated normal.
+#
+# **A ranked score.** Its full conditional is its normal density times $R$, which is no standard
+# distribution. We propose from the normal alone, truncated to lie between the scores ranked below
+# and above. This proposal is not symmetric. But its proposal ratio is the old normal density over
+# the new, which exactly cancels the normal densities in the target. We are left to accept with the
+# ratio of the new $R$ to the old.
+#
+# **The scale of ties.** The full conditional of $\kappa$ is
+# $R(z, \kappa) \, \kappa \, e^{-4 \kappa}$. To keep it positive, we propose
+# $\kappa' = \kappa e^{\varepsilon}$ with a standard normal $\varepsilon$. That is not symmetric
+# either. Its proposal ratio is $\kappa' / \kappa$, as primer E's last exercise derives. We allow
+# for it by putting one more factor of $\kappa$ in the function that we compare.
+#
+# **The cutpoint.** Given the trials' scores, it could move only within the gap between the highest
+# failure and the lowest success. So we average those scores out. A success then has probability
+# $\Phi\{(u_i - c) / \sqrt{1 - s}\}$, and a failure the same with the sign reversed. The target is
+# their product times the Cauchy density, and a normal proposal is symmetric. The trials' scores
+# must be drawn afresh straight afterwards, since the old ones belonged to the old cutpoint.
+#
+# **The share.** A normal density with variance $s$ has a factor $s^{-1/2}$. With 3 abilities and 12
+# scores, the log of the full conditional is
+#
+# $$-\frac12 \left\{3 \log s + \frac{\sum_i u_i^2}{s} + 12 \log (1 - s) + \frac{\sum_{i, j} (z_{ij} - u_i)^2}{1 - s}\right\}.$$
+#
+# We propose a uniform number, which is symmetric.
 
 # %%
 ranks = table["rank"][:6].to_numpy(float).reshape(2, 3)
@@ -140,7 +185,7 @@ def update_kappa(kappa, z, ranks):
     return metropolis(kappa, kappa * np.exp(rng.normal()), lambda k: log_ranks(z, ranks, k) + 2 * np.log(k) - 4 * k)
 
 # %% [markdown]
-# One sweep updates the cutpoint, the trials' scores, the ranks' scores, each $\kappa$, the share, and the abilities. In `log_share`, 3 counts the abilities and 12 the scores, four for each ape. In `update_kappa` above, one $\log \kappa$ comes from the prior and the other from proposing on the log scale.
+# One sweep updates the cutpoint, the trials' scores, the ranks' scores, each $\kappa$, the share, and the abilities.
 
 # %%
 def sweep(share, u, kappa, cut, z):

@@ -155,7 +155,7 @@ assert scores.loc["subject", "behind"] > 2 * scores.loc["subject", "se"]
 scores.round(1)
 
 # %% [markdown]
-# The held-out score agrees that form is real: knowing how a baker did in one part of an episode helps to predict the other. A ranking of bakers, in contrast, is mostly doubt.
+# The held-out score agrees that knowing how a baker did in one part of an episode helps to predict the other. That need not be form. The judges choose the star baker partly *because of* the technical ranking, which would link the two even if nobody had good days. A ranking of bakers, in contrast, is mostly doubt.
 
 # %% tags=["nbval-ignore-output"]
 leaders = bakers.ranking().head(5)

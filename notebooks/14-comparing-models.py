@@ -112,7 +112,7 @@ ax.minorticks_off()
 ax.legend(loc="upper left", bbox_to_anchor=(1, 1));
 
 # %% [markdown]
-# The wandering vector model leads at every size. But the baseline holds its own against two of our models. With 30 or 150 ballots, Plackett–Luce is ahead of the perturbation model, which has 120 probabilities to learn against its five worths. And it is level with the joint model throughout, at a tiny fraction of the computing. By 750 ballots the perturbation model has nearly caught the leader.
+# The wandering vector model leads at every size. But the baseline holds its own against two of our models. With 30 or 150 ballots, Plackett–Luce is ahead of the perturbation model, which has 120 probabilities to learn against its five worths. And it is level with the joint model throughout, at a tiny fraction of the computing. By 750 ballots the perturbation model has nearly caught the leader. So does a plain table of counts, as exercise 2 shows: with that many ballots and only 120 rankings, no model is needed to predict well.
 #
 # A difference in scores has a standard error, from the spread of its terms over test ballots.
 

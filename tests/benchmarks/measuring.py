@@ -62,6 +62,7 @@ def rounded(value: float, digits: int = 2) -> str:
 def verdict(ratio: float, target: float | None) -> list[str]:
     """The ratio, rounded down so that it never flatters, and the target."""
     shown = f"{np.floor(ratio * 10) / 10:.1f}×" if ratio < 10 else f"{int(ratio):,}×"
+    shown = f"{np.floor(ratio * 100) / 100:.2f}×" if ratio < 0.1 else shown
     return [shown, "" if target is None else f"{target:g}×" + ", missed" * bool(ratio < target)]
 
 

@@ -133,4 +133,4 @@ def test_large_problems_are_refused():
     with pytest.raises(rl.DataError, match=r"10\^33.*fit\(\)"):
         pm.exact(pm.from_table(np.ones((24, 24))), "group", 1)
     with pytest.raises(rl.DataError, match="at most 7 items.*select.*perturbation.fit"):
-        pm.fit(rl.Rankings.from_orderings([list("abcdefgh")]))
+        pm.exact(rl.Rankings.from_orderings([list("abcdefgh")]), precision=1)
