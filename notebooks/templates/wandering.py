@@ -74,7 +74,7 @@ checks = fit.check()
 
 if missed := report.misses(checks):
     cure = "Leave out dims to have it chosen, or try a larger one." if choice is None else "Judges may form camps, which one cloud of directions cannot hold."
-    report.say(f"THE MODEL DOES NOT FIT: a {dims}-dimensional map misses {missed} of {len(checks)} rates in the data by over four standard deviations.", "Its order and intervals may mislead.", cure)
+    report.say(f"THE MODEL DOES NOT FIT: a {dims}-dimensional map misses {missed} of {len(checks)} rates in the data by more than chance explains.", "Its order and intervals may mislead.", cure)
 
 # %% [markdown]
 # ## The data

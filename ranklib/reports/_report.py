@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 import pandas as pd
@@ -168,8 +169,9 @@ class Report:
         self._cautions.clear()
 
     def misses(self, table: pd.DataFrame) -> int:
-        """How many of a fit's predictive checks are over four standard deviations out."""
-        return int(((table["observed"] - table["mean"]).abs() > 4 * table["sd"] + 1e-12).sum())
+        """How many of a fit's predictive checks are too far out to be chance, given their number."""
+        limit = max(3, NormalDist().inv_cdf(1 - 0.025 / max(len(table), 1)))
+        return int(((table["observed"] - table["mean"]).abs() > limit * table["sd"] + 1e-12).sum())
 
     def check(self, table: pd.DataFrame) -> None:
         """Show a fit's 90% predictive checks, the worst first, and say how many fail."""
@@ -179,9 +181,9 @@ class Report:
         self.say(
             f"Of {len(table)} rates in the data, {outside.sum()} lie outside "
             "the range that holds 90% of simulations from the fit.",
-            f"{far} lie over four standard deviations away, so the model misses something real."
+            f"{far} lie further out than chance explains, so the model misses something real."
             if far
-            else "None is over four standard deviations away.",
+            else "None is further out than chance explains.",
         )
         self.headline(checks_outside=outside.mean())
         self.table("check", table.iloc[(-gap / (table["sd"] + 1e-12)).argsort().to_numpy()], rows=8)
