@@ -4,6 +4,8 @@ READY := .venv/.ready
 # The workers fill the cores, so BLAS's own threads would only spin. A module's tests share its fits.
 PYTEST := -m pytest -n auto --dist loadscope --no-loadscope-reorder
 test quick oldest: export OPENBLAS_NUM_THREADS = 1
+# Two versions of numba would overwrite each other's cache.
+oldest: export NUMBA_CACHE_DIR = build/oldest/cache
 
 .PHONY: book test quick lint oldest lab refresh benchmark clean
 

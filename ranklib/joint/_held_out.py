@@ -29,10 +29,12 @@ def summed_effects(
     total, variance = np.zeros((2, len(effects), len(rows)))
     for p, columns in enumerate(design.schema.effects.values()):
         seen = level[:, p] >= 0
+        total[:, seen] += effects[:, level[seen, p]]
+        if seen.all():  # pandas 2 cannot factorize an empty MultiIndex
+            continue
         codes, new = key_index(rows.loc[~seen, columns]).factorize()
         alone = integrate & (np.bincount(codes)[codes] == 1)
         drawn = np.sqrt(shares[:, [p]]) * rng.standard_normal((len(shares), len(new)))
-        total[:, seen] += effects[:, level[seen, p]]
         total[:, ~seen] += drawn[:, codes] * ~alone
         variance[:, ~seen] += shares[:, [p]] * alone
     return total, variance
