@@ -1,12 +1,16 @@
-"""Convergence diagnostics. Draws have shape (chain, draw, ...)."""
+"""Convergence diagnostics. Draws have shape (chain, draw, ...).
+
+R-hat and the usual effective sizes equal ArviZ's. Importing that would double a short fit's time.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from ranklib._core.errors import listing
 from ranklib._core.estimate import Estimate
@@ -20,11 +24,58 @@ def _as_chains(draws: ArrayLike) -> np.ndarray:
     return values[None] if values.ndim == 1 else values
 
 
-def _arviz(name: str, draws: ArrayLike, **options: Any) -> np.ndarray:
-    from arviz_stats.base import array_stats
+def _halves(values: np.ndarray) -> np.ndarray:
+    """Each chain cut in two, so that one which drifts disagrees with itself."""
+    half = values.shape[1] // 2
+    return np.concatenate([values[:, :half], values[:, -half:]])
 
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return getattr(array_stats, name)(draws, chain_axis=0, draw_axis=1, **options)[()]
+
+def _normal_scores(values: np.ndarray) -> np.ndarray:
+    """Each draw's mid-rank among all the draws, as a normal quantile."""
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = counts.cumsum() - (counts - 1) / 2
+    return ndtri((ranks - 3 / 8) / (values.size + 1 / 4))[which].reshape(values.shape)
+
+
+def _spread_ratio(halves: np.ndarray) -> float:
+    n = halves.shape[1]
+    between, within = halves.mean(axis=1).var(ddof=1), halves.var(axis=1, ddof=1).mean()
+    return np.sqrt((n - 1) / n + between / within)
+
+
+def _rhat(values: np.ndarray) -> float:
+    halves = _halves(values)
+    distances = abs(halves - np.median(halves))
+    # The second ratio is undefined for a quantity with two equally common values.
+    return np.fmax(*(_spread_ratio(_normal_scores(x)) for x in (halves, distances)))
+
+
+def _effective(halves: np.ndarray) -> float:
+    """Autocorrelations are summed in pairs, while those stay positive and fall (Geyer, 1992)."""
+    n, means = halves.shape[1], halves.mean(axis=1)
+    padded = 1 << (2 * n - 1).bit_length()
+    spectrum = np.fft.rfft(halves - means[:, None], padded)
+    covariances = np.fft.irfft((abs(spectrum) ** 2).mean(axis=0))[:n] / n
+    within, total = covariances[0] * n / (n - 1), covariances[0] + means.var(ddof=1)
+    rho = np.append(1, 1 - (within - covariances[1:]) / total)
+    pairs = rho[: 2 * max((n - 1) // 2, 1)].reshape(-1, 2).sum(axis=1)
+    last = np.append(pairs[:-1] <= 0, True).argmax()
+    rest = rho[2 * last] if pairs[last] >= 0 else max(rho[2 * last], 0)
+    time = 2 * np.minimum.accumulate(pairs[:last]).sum() - 1 + rest
+    return halves.size / max(time, 1 / np.log10(halves.size))
+
+
+def _each(statistic: Callable[[np.ndarray], float], values: np.ndarray, flat: float) -> np.ndarray:
+    """A statistic of every quantity. One that never varies gets ``flat``."""
+    found = np.full(values.shape[2:], np.nan)
+    for at in np.ndindex(found.shape):
+        one = values[:, :, *at]
+        if one.min() == one.max():
+            found[at] = flat
+        elif one.shape[1] >= 4 and not np.isnan(one).any():
+            with np.errstate(divide="ignore", invalid="ignore"):
+                found[at] = statistic(one)
+    return found[()]
 
 
 def rhat(draws: ArrayLike) -> np.ndarray:
@@ -33,19 +84,25 @@ def rhat(draws: ArrayLike) -> np.ndarray:
     if len(values) == 1:  # compare a lone chain's halves
         half = values.shape[1] // 2
         values = np.concatenate([values[:, :half], values[:, half : 2 * half]])
-    # The folded half of the statistic is undefined for a quantity with two equally common values.
-    found = _arviz("rhat", values)
-    if np.isnan(found).any():
-        found = np.fmax(found, _arviz("rhat", values, method="z_scale"))
-    return np.where(np.ptp(values, axis=(0, 1)) == 0, 1.0, found)[()]
+    return _each(_rhat, values, 1)
 
 
 def ess(draws: ArrayLike, method: str = "bulk") -> np.ndarray:
     """The effective sample size, for the ``"bulk"`` of the distribution or for its ``"mean"``."""
     values = _as_chains(draws)
-    constant = np.ptp(values, axis=(0, 1)) == 0
-    found = _arviz("ess", values, method=method)
-    return np.where(constant, len(values) * values.shape[1], found)[()]
+    size = len(values) * values.shape[1]
+    if method not in ("bulk", "mean"):
+        from arviz_stats.base import array_stats
+
+        return _each(lambda one: array_stats.ess(one, method=method)[()], values, size)
+
+    def statistic(one: np.ndarray) -> float:
+        halves = _halves(one)
+        if halves.min() == halves.max():  # only a middle draw differed
+            return halves.size
+        return _effective(_normal_scores(halves) if method == "bulk" else halves)
+
+    return _each(statistic, values, size)
 
 
 def mcse(draws: ArrayLike) -> np.ndarray:
