@@ -11,6 +11,8 @@ import numba
 import numpy as np
 from numba.extending import overload
 
+from ranklib._core.compiling import CALLEE, WATCHED
+
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
@@ -40,13 +42,15 @@ def _compile(function: _F, **options: Any) -> _F:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere to write a cache, so compile afresh in each process
         compiled = numba.njit(**options)(function)
+    WATCHED.add(compiled)
 
     @wraps(function)
     def entry(*arguments: Any) -> Any:
         return compiled(*arguments)
 
     # Other kernels get a copy that Python cannot call. Unpacking arguments is slow to compile.
-    overload(entry, jit_options=cast(Any, options), strict=False)(lambda *arguments: function)
+    callee = cast(Any, options | CALLEE)
+    overload(entry, jit_options=callee, strict=False)(lambda *arguments: function)
     return cast(_F, entry)
 
 

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 
@@ -32,21 +32,28 @@ def _kernel() -> Any:
     return getattr(ipython and ipython.get_ipython(), "kernel", None)
 
 
+def _watched() -> bool:
+    # Front ends accept typed input; papermill, nbval and the book's build do not.
+    return getattr(_kernel(), "_allow_stdin", False) if _kernel() else sys.stderr.isatty()
+
+
+def _line(**options: Any) -> Any:
+    from tqdm import tqdm
+
+    file: Any = _Cell() if _kernel() else sys.stderr
+    return tqdm(file=file, leave=False, ncols=80, **options)
+
+
+def notice(text: str) -> AbstractContextManager:
+    """Shows a line while the block runs, if someone watches."""
+    return _line(desc=text, bar_format="{desc}") if _watched() else nullcontext()
+
+
 @contextmanager
 def progress_bar(total: int, title: str, wanted: bool | None) -> Iterator[Callable[[int], Any]]:
     """Yields a function that takes the steps done so far. None shows a bar if someone watches."""
-    kernel = _kernel()
-    if wanted is None:
-        # Front ends accept typed input; papermill, nbval and the book's build do not.
-        watched = getattr(kernel, "_allow_stdin", False) if kernel else sys.stderr.isatty()
-        wanted, delay = watched, 0.5
-    else:
-        delay = 0
-    if not wanted:
+    if not (_watched() if wanted is None else wanted):
         yield lambda done: None
         return
-    from tqdm import tqdm
-
-    file: Any = _Cell() if kernel else sys.stderr
-    with tqdm(total=total, desc=title, file=file, leave=False, delay=delay, ncols=80) as bar:
+    with _line(total=total, desc=title, delay=0 if wanted else 0.5) as bar:
         yield lambda done: bar.update(done - bar.n)

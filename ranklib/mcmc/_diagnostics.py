@@ -47,7 +47,7 @@ def _rhat(values: np.ndarray) -> float:
     halves = _halves(values)
     distances = abs(halves - np.median(halves))
     # The second ratio is undefined for a quantity with two equally common values.
-    return np.fmax(*(_spread_ratio(_normal_scores(x)) for x in (halves, distances)))
+    return np.fmax(_spread_ratio(_normal_scores(halves)), _spread_ratio(_normal_scores(distances)))
 
 
 def _effective(halves: np.ndarray) -> float:
