@@ -3,14 +3,17 @@ BIN := .venv/bin
 READY := .venv/.ready
 # The workers fill the cores, so BLAS's own threads would only spin. A module's tests share its fits.
 PYTEST := -m pytest -n auto --dist loadscope --no-loadscope-reorder
-test quick oldest: export OPENBLAS_NUM_THREADS = 1
+book refresh test quick oldest: export OPENBLAS_NUM_THREADS = 1
 # Two versions of numba would overwrite each other's cache.
 oldest: export NUMBA_CACHE_DIR = build/oldest/cache
 
-.PHONY: book test quick lint oldest lab refresh benchmark clean
+.PHONY: book html test quick lint oldest lab refresh benchmark clean
 
 book: $(READY)  ## run the chapters and build the HTML
 	$(BIN)/python -m scripts.build_book
+
+html: $(READY)  ## build the HTML from the chapters' saved outputs
+	$(BIN)/python -m scripts.build_book --saved
 
 test: lint  ## the whole check: lint, types, tests, and the chapters against their outputs
 	$(BIN)/python -m scripts.compile

@@ -3,6 +3,9 @@ author: the ranklib developers
 copyright: "2026"
 only_build_toc_files: true
 
+repository:
+  url: ""  # https://github.com/OWNER/NAME makes each chapter offer Colab and Binder
+
 execute:
   execute_notebooks: "off"  # scripts/build_book.py runs them, so that it can skip missing data
 

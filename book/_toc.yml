@@ -50,6 +50,10 @@ parts:
     chapters:
       - file: notebooks/16-many-items
       - file: notebooks/17-who-stands-where
+  - caption: For a course
+    chapters:
+      - file: book/projects
+      - file: book/teaching
   - caption: Reference
     chapters:
       - file: book/files
@@ -65,7 +69,6 @@ parts:
       - file: book/performance
       - file: book/api
       - file: book/papers
-      - file: book/teaching
       - file: book/glossary
       - file: book/developing
       - file: book/bibliography

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import nbformat
 
-from scripts import chapters
+from scripts import chapters, launch
 
 STAGE = chapters.ROOT / "build" / "source"
 HTML = chapters.ROOT / "build" / "html"
+PROMPTS = {"hide-input": "the code", "hide-cell": "the checks on this text"}
 
 
 def for_the_web(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
@@ -30,11 +31,14 @@ def for_the_web(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
     for cell in cells:
         if "alt" in cell.metadata:
             cell.metadata["mystnb"] = {"image": {"alt": cell.metadata.pop("alt")}}
+        for tag in PROMPTS.keys() & set(cell.metadata.get("tags", [])):
+            prompts = {f"code_prompt_{x}": f"{x.title()} {PROMPTS[tag]}" for x in ("show", "hide")}
+            cell.metadata["mystnb"] = cell.metadata.get("mystnb", {}) | prompts
     page.cells = cells
     return page
 
 
-def build(run: bool, stage: Path = STAGE, html: Path = HTML) -> None:
+def build(run: bool, stage: Path = STAGE, html: Path = HTML, address: str = "") -> None:
     for folder in (stage, html):
         shutil.rmtree(folder, ignore_errors=True)
     # The stage mirrors the checkout, so that one relative link works in the book and in Jupyter.
@@ -42,14 +46,15 @@ def build(run: bool, stage: Path = STAGE, html: Path = HTML) -> None:
     for name in ("_config.yml", "_toc.yml", "_static"):
         shutil.move(stage / "book" / name, stage / name)
     (stage / "notebooks" / "primers").mkdir(parents=True)
-    notebooks = {}
+    fresh, notebooks = chapters.execute_all(chapters.sources() if run else []), {}
     for source in chapters.sources():
         name = chapters.name_of(source)
-        fresh = run and not chapters.skipped(source)
-        notebook = (
-            chapters.execute(source) if fresh else nbformat.read(chapters.NOTEBOOKS / name, 4)
-        )
-        nbformat.write(for_the_web(notebook), stage / "notebooks" / name)
+        notebook = fresh.get(source) or nbformat.read(chapters.NOTEBOOKS / name, 4)
+        page = for_the_web(notebook)
+        if address:
+            title, _, rest = page.cells[0].source.partition("\n")
+            page.cells[0].source = f"{title}\n\n{launch.links(address, name)}\n{rest}"
+        nbformat.write(page, stage / "notebooks" / name)
         notebooks[name] = notebook
 
     jupyter_book = shutil.which("jupyter-book", path=Path(sys.executable).parent) or "jupyter-book"
@@ -67,4 +72,4 @@ def build(run: bool, stage: Path = STAGE, html: Path = HTML) -> None:
 
 
 if __name__ == "__main__":
-    build(run="--saved" not in sys.argv)
+    build(run="--saved" not in sys.argv, address=launch.address())

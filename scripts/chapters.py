@@ -2,6 +2,7 @@
 
 import re
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import jupytext
@@ -9,6 +10,8 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 import ranklib as rl
+from ranklib._core.arguments import threads
+from scripts.compile import compile_models
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = ROOT / "notebooks"
@@ -29,10 +32,15 @@ def templates() -> list[Path]:
     return sorted(NOTEBOOKS.glob("templates/*.py"))
 
 
-def missing_data(source: Path) -> list[str]:
-    """The data sets that a chapter loads and that have not been fetched."""
+def fetched_data(source: Path) -> list[str]:
+    """The data sets that a chapter loads and that do not come with ranklib."""
     loaded = re.findall(r'datasets\.load\("(\w+)"\)', source.read_text(encoding="utf-8"))
-    return sorted({name for name in loaded if not rl.datasets.is_available(name)})
+    bundled = {path.stem for path in (ROOT / "ranklib" / "datasets").glob("*.csv")}
+    return sorted(set(loaded) - bundled)
+
+
+def missing_data(source: Path) -> list[str]:
+    return [name for name in fetched_data(source) if not rl.datasets.is_available(name)]
 
 
 def execute(source: Path) -> NotebookNode:
@@ -54,3 +62,12 @@ def skipped(source: Path) -> bool:
     if missing := missing_data(source):
         print(f"{source.stem}: keeps its saved outputs; to run it, ranklib fetch {missing[0]}")
     return bool(missing)
+
+
+def execute_all(wanted: list[Path]) -> dict[Path, NotebookNode]:
+    """Run those whose data is at hand, one on each core."""
+    runnable = [source for source in wanted if not skipped(source)]
+    if len(runnable) > threads():
+        compile_models()
+    with ThreadPoolExecutor(threads()) as pool:
+        return dict(zip(runnable, pool.map(execute, runnable), strict=True))

@@ -1,4 +1,4 @@
-"""Fill numba's cache, a model a core, so that parallel tests do not each compile the same kernels."""
+"""Fill numba's cache, a model a core, so that parallel jobs do not each compile the same kernels."""
 
 import warnings
 from multiprocessing import Pool
@@ -11,6 +11,10 @@ def _compile(model: str) -> None:
         part(model, "_known_truth").self_check()
 
 
-if __name__ == "__main__":
+def compile_models() -> None:
     with Pool() as pool:
         pool.map(_compile, MODELS, chunksize=1)
+
+
+if __name__ == "__main__":
+    compile_models()

@@ -12,9 +12,8 @@ def main(wanted: list[str]) -> None:
     chosen = [s for s in every if not wanted or s.name.startswith(tuple(wanted))]
     if not chosen:
         sys.exit(f"No chapter's name starts with {' or '.join(wanted)}.")
-    for source in chosen:
-        if not chapters.skipped(source):
-            nbformat.write(chapters.execute(source), source.with_suffix(".ipynb"))
+    for source, notebook in chapters.execute_all(chosen).items():
+        nbformat.write(notebook, source.with_suffix(".ipynb"))
 
 
 if __name__ == "__main__":

@@ -67,7 +67,8 @@ def test_a_near_miss_is_shown_as_a_miss():
 
 @pytest.mark.parametrize("make, what, sizes", growth.SERIES)
 def test_each_series_of_sizes_can_be_made(make, what, sizes):
-    assert make(**{what: sizes[0]}).func is getattr(rl, make.__name__).fit
+    model = "perturbation" if make is growth.many else make.__name__
+    assert make(**{what: sizes[0]}).func is getattr(rl, model).fit
 
 
 def test_the_readme_repeats_the_pages_figures():

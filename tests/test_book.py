@@ -13,9 +13,10 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import ranklib as rl
-from scripts import build_book, chapters
+from scripts import build_book, chapters, launch
 
 BOOK = chapters.ROOT / "book"
+REPOSITORY = "https://github.com/owner/name"
 PAGES = re.findall(r"(?:file|root): (\S+)", (BOOK / "_toc.yml").read_text())
 
 
@@ -56,7 +57,7 @@ def site(tmp_path_factory):
     if chromium is None and not os.environ.get("CI"):
         pytest.skip("needs Chromium on the PATH")
     folder = tmp_path_factory.mktemp("book")
-    build_book.build(run=False, stage=folder / "source", html=folder / "html")
+    build_book.build(run=False, stage=folder / "source", html=folder / "html", address=REPOSITORY)
     handler = functools.partial(Quiet, directory=folder / "html")
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, sync_playwright() as playwright:
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -99,7 +100,7 @@ def test_a_page_is_whole(site, visit, name):
         assert not solution.locator("> :not(summary)").first.is_visible()
         solution.locator("summary").first.click()
         assert solution.locator("> :not(summary)").first.is_visible()
-    assert page.locator("details.solution").count() >= 3 * name.startswith("notebooks")
+    assert page.locator("details.solution").count() >= 4 * name.startswith("notebooks")
 
     assert page.locator("mjx-merror, [data-mjx-error], mjx-mtext[style*='red']").count() == 0
     assert page.locator("article .math:not(:has(mjx-container))").count() == 0
@@ -127,6 +128,30 @@ def test_a_slider_changes_the_picture(visit, number):
     before = page.locator(".explorer svg:visible").inner_html()
     page.locator(".explorer input").last.fill("0")
     assert page.locator(".explorer svg:visible").inner_html() != before
+
+
+def test_each_chapter_offers_its_own_launch_copy(site, tmp_path):
+    launch.write(REPOSITORY, tmp_path)
+    for source in chapters.sources():
+        name = chapters.name_of(source)
+        page = (site[0] / "notebooks" / name).with_suffix(".html").read_text("utf-8")
+        colab = re.search(r'google.com/github/owner/name/blob/launch/([^"]+)"', page)[1]
+        binder = re.search(r'mybinder.org/v2/gh/owner/name/launch\?labpath=([^"]+)"', page)[1]
+        assert colab == unquote(binder) == name
+        setup = nbformat.read(tmp_path / name, 4).cells[1].source
+        assert f"git+{REPOSITORY}" in setup
+        assert ("fetch(" in setup) == name.startswith(("06", "11", "16", "17"))
+
+
+def test_the_address_comes_from_the_configuration(tmp_path):
+    def given(url):
+        (tmp_path / "config.yml").write_text(f"repository:\n  url: {url}")
+        return launch.address(tmp_path / "config.yml")
+
+    assert given('""') == given("") == ""
+    assert given(REPOSITORY) == given(REPOSITORY + ".git") == REPOSITORY
+    with pytest.raises(SystemExit, match="OWNER/NAME"):
+        given("owner/name")
 
 
 def test_search_and_downloads(site, visit):

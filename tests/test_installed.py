@@ -6,9 +6,10 @@ import shutil
 import subprocess
 import sys
 
+import nbformat
 import pytest
 
-from scripts import chapters
+from scripts import chapters, launch
 
 
 def run(*command, **options):
@@ -17,50 +18,63 @@ def run(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_a_new_environment_makes_a_report(route, tmp_path):
-    uv, source, environment = (
-        [sys.executable, "-m", "uv", "-q"],
-        tmp_path / "source",
-        tmp_path / "env",
-    )
+UV = [sys.executable, "-m", "uv", "-q"]
+BIN = "Scripts" if os.name == "nt" else "bin"
+PINS = chapters.ROOT / "requirements.txt"
+
+
+@pytest.fixture
+def source(tmp_path):
+    source, ignored = tmp_path / "source", shutil.ignore_patterns("__pycache__")
     for name in ["ranklib", "notebooks", "book"]:
-        shutil.copytree(
-            chapters.ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__")
-        )
+        shutil.copytree(chapters.ROOT / name, source / name, ignore=ignored)
     for name in ["pyproject.toml", "README.md", "LICENSE"]:
         shutil.copy(chapters.ROOT / name, source)
-    if route == "wheel":
-        run(*uv, "build", source)  # by way of the source distribution
-        package = next(source.glob("dist/*.whl"))
-    else:
-        for command in (["init"], ["add", "."], ["commit", "-m", "A copy"]):
-            run(
-                "git",
-                "-c",
-                "user.name=test",
-                "-c",
-                "user.email=test@localhost",
-                *command,
-                cwd=source,
-            )
-        package = f"git+{source.as_uri()}"
-    run(*uv, "venv", "--python", sys.executable, environment)
-    run(
-        *uv,
+    return source
+
+
+def by_wheel(source, environment):
+    run(*UV, "build", source)  # by way of the source distribution
+    run(*UV, "pip", "install", "--python", environment, "-c", PINS, *source.glob("dist/*.whl"))
+
+
+def by_a_launch_copy(source, environment):
+    """As on Colab: a kernel with the usual packages opens a chapter, which installs from git."""
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for command in (["init"], ["add", "."], ["commit", "-m", "A copy"]):
+        run(*git, *command, cwd=source)
+    usual = [
         "pip",
-        "install",
-        "--python",
-        environment,
-        "-c",
-        chapters.ROOT / "requirements.txt",
-        package,
-    )
+        "ipykernel",
+        "nbclient",
+        "numba",
+        "scipy",
+        "pandas",
+        "matplotlib",
+        "xarray",
+        "h5py",
+    ]
+    run(*UV, "pip", "install", "--python", environment, "-c", PINS, *usual)
+    launch.write(source.as_uri(), source.parent / "launch")
+    chapter = source.parent / "launch" / "01-rank-data.ipynb"
+    path = f"{environment / BIN}{os.pathsep}{os.environ['PATH']}"
+    bare = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    settings = {"PATH": path, "PIP_CONSTRAINT": PINS.as_uri(), "PIP_NO_COMPILE": "0"}
+    run(environment / BIN / "jupyter-execute", "--inplace", chapter, env=bare | settings)
+    assert chapter.read_text("utf-8").count('"Correct.') == 4
+    assert all(cell.get("execution_count", 1) for cell in nbformat.read(chapter, 4).cells)
+
+
+@pytest.mark.parametrize("install", [by_wheel, by_a_launch_copy])
+def test_a_new_environment_makes_a_report(install, source, tmp_path):
+    environment = tmp_path / "env"
+    run(*UV, "venv", "--python", sys.executable, environment)
+    install(source, environment)
     shutil.rmtree(source, ignore_errors=True)
 
-    installed = run(*uv[:-1], "pip", "list", "--python", environment)
+    installed = run(*UV[:-1], "pip", "list", "--python", environment)
     assert not any(heavy in installed for heavy in ["jupyterlab", "jupyter-book", "dask"])
-    ranklib = environment / ("Scripts" if os.name == "nt" else "bin") / "ranklib"
+    ranklib = environment / BIN / "ranklib"
     shutil.copy(chapters.ROOT / "tests" / "data" / "exports" / "microsoft-forms.xlsx", tmp_path)
     run(ranklib, "report", "mub", "microsoft-forms.xlsx", "-p", "response", "Tea", cwd=tmp_path)
     assert "8 raters" in (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
@@ -134,7 +148,7 @@ def test_make_copes_with_a_space_in_the_path(tmp_path):
     (folder / ".venv" / "bin").mkdir(parents=True)
     for tool in ["python", "ruff", "mypy", "lint-imports", "jupyter"]:
         (folder / ".venv" / "bin" / tool).symlink_to(shutil.which("true"))
-    run("make", "-o", ".venv/.ready", "test", "quick", "book", "lab", "refresh", cwd=folder)
+    run("make", "-o", ".venv/.ready", "test", "quick", "book", "html", "lab", "refresh", cwd=folder)
 
 
 def test_importing_loads_nothing_heavy():

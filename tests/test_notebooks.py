@@ -16,6 +16,7 @@ from scripts import chapters
 each_chapter = pytest.mark.parametrize(
     "source", chapters.sources() + chapters.templates(), ids=lambda path: path.stem
 )
+each_lesson = pytest.mark.parametrize("source", chapters.sources(), ids=lambda path: path.stem)
 
 
 def saved(source):
@@ -81,6 +82,30 @@ def test_figures_have_alt_text(source):
     for cell in code_cells(saved(source)):
         drawn = any("image/png" in output.get("data", {}) for output in cell.outputs)
         assert drawn == ("alt" in cell.metadata), cell.source
+
+
+@each_lesson
+def test_code_fits_the_page(source):
+    lines = [line for cell in code_cells(saved(source)) for line in cell.source.splitlines()]
+    assert [line for line in lines if len(line) > 84] == []
+
+
+@each_lesson
+def test_it_has_four_exercises_that_a_student_can_check_and_one_is_a_derivation(source):
+    exercises = []
+    for cell in saved(source).cells:
+        if re.search(r"^\*\*Exercise \d", cell.source, re.M):
+            exercises.append([])
+        if exercises:
+            exercises[-1].append(cell)
+    assert len(exercises) >= 4
+    assert all(any("check" in tags(cell) for cell in cells) for cells in exercises)
+    derivations = [cells for cells in exercises if "a derivation).**" in cells[0].source]
+    assert any(
+        cell.cell_type == "markdown" and "solution" in tags(cell)
+        for cells in derivations
+        for cell in cells
+    )
 
 
 def test_papermill_reruns_a_chapter_with_another_seed_and_size(tmp_path):

@@ -30,7 +30,7 @@ def test_a_chapter_has_goals_a_summary_and_graded_exercises(name):
     cells = nbformat.read(chapters.NOTEBOOKS / name, 4).cells
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     assert "You will learn to" in prose and "## Summary" in prose
-    grades = " ".join(re.findall(r"\*\*Exercise \d \((\w+)\)", prose))
+    grades = " ".join(re.findall(r"\*\*Exercise \d \((\w+)", prose))
     assert re.fullmatch("(easy )+(medium )+hard( hard)*", grades)
     assert all(
         "solution" in tags(after)
@@ -83,7 +83,7 @@ def test_students_with_different_seeds_get_different_data(tmp_path):
     for seed in ["2", "3"]:
         assert main(["notebooks", str(tmp_path / seed), "--student", "--seed", seed]) == 0
         notebook = nbformat.read(tmp_path / seed / "15-your-own-data.ipynb", 4)
-        notebook.cells = notebook.cells[:5]
+        notebook.cells = notebook.cells[:7]
         shown.append(NotebookClient(notebook).execute().cells[-1].outputs[0].text)
     assert shown[0] != shown[1]
 
@@ -91,7 +91,7 @@ def test_students_with_different_seeds_get_different_data(tmp_path):
 def test_an_unanswered_chapter_runs_and_gives_hints(student):
     notebook = NotebookClient(nbformat.read(student / "01-rank-data.ipynb", 4)).execute()
     said = [cell.outputs[0].text for cell in notebook.cells if "check" in tags(cell)]
-    assert len(said) == 2 and all("no answer. Hint:" in text for text in said)
+    assert len(said) == 4 and all("no answer. Hint:" in text for text in said)
 
 
 def test_a_students_work_is_not_overwritten(tmp_path, capsys):

@@ -5,7 +5,7 @@ on:
     branches: [main]
   workflow_dispatch:
 permissions:
-  contents: read
+  contents: write  # to push the branch that Colab and Binder open
   pages: write
   id-token: write
 concurrency:
@@ -22,6 +22,15 @@ jobs:
         with:
           python-version: "3.11"
       - run: make book
+      - name: Push the notebooks for Colab and Binder
+        run: |
+          .venv/bin/python -m scripts.launch
+          if [ -d build/launch ]; then
+            git checkout -q --orphan launch
+            git --work-tree build/launch add -A
+            git -c user.name=pages -c user.email=pages@localhost commit -qm "Notebooks to launch"
+            git push -f origin launch
+          fi
       - uses: actions/upload-pages-artifact@v5
         with:
           path: build/html

@@ -23,11 +23,10 @@ class LikelihoodRatio(NamedTuple):
 
 
 def wald_table(estimate: pd.Series, se: np.ndarray, level: float) -> pd.DataFrame:
-    reach = ndtri(tails(level)[1]) * se
-    table = pd.DataFrame({"estimate": estimate, "se": se})
-    return table.assign(
-        lower=estimate - reach, upper=estimate + reach, p=2 * ndtr(-abs(estimate / se))
-    )
+    values, reach = estimate.to_numpy(), ndtri(tails(level)[1]) * se
+    columns = {"estimate": values, "se": se, "lower": values - reach, "upper": values + reach}
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return pd.DataFrame(columns | {"p": 2 * ndtr(-abs(values / se))}, estimate.index)
 
 
 def with_p_as_text(table: pd.DataFrame) -> pd.DataFrame:

@@ -33,6 +33,15 @@ def observed_and_fitted(table: pd.DataFrame, response: str, ax: Axes | None) -> 
     return ax
 
 
+def _profile_name(label: object, covariates: pd.Series) -> str:
+    if isinstance(label, str):
+        return label
+    return ", ".join(
+        f"{name} = {value:.3g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in covariates.items()
+    )
+
+
 def profiles(table: pd.DataFrame, raters: pd.DataFrame, response: str, ax: Axes | None) -> Axes:
     ax, answers, lines = draw.axes(ax, 7, 3.2), table.index.unique("answer"), []
     for i, (value, lower, upper) in enumerate(
@@ -40,11 +49,7 @@ def profiles(table: pd.DataFrame, raters: pd.DataFrame, response: str, ax: Axes 
     ):
         lines += ax.plot(value, "os^Dv<>"[i % 7] + "-", color=draw.colour(i), markersize=4)
         ax.fill_between(range(len(answers)), lower, upper, color=draw.colour(i), alpha=0.2, lw=0)
-    shown = [
-        [f"{v:.3g}" if isinstance(v, float) else str(v) for v in row]
-        for row in raters.itertuples(False)
-    ]
-    draw.legend(ax, lines, map(", ".join, shown), ", ".join(map(str, raters.columns)))
+    draw.legend(ax, lines, [_profile_name(*row) for row in raters.astype(object).iterrows()], "")
     _scale(ax, answers, response, "probability")
     return ax
 

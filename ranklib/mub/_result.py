@@ -243,11 +243,15 @@ class MubFit(LikelihoodFit):
         return observed_and_fitted(self.frequencies(by), self._model.rows.name, ax)
 
     def plot_profiles(self, new: Any, level: float = 0.95, ax: Axes | None = None) -> Axes:
-        """The fitted distribution, with a confidence band, for each row of covariates in ``new``."""
+        """The fitted distribution, with a confidence band, for each row of covariates in ``new``.
+
+        Rows whose index is text go by those names, and others by their covariates.
+        """
         from ranklib.mub._plots import profiles
 
-        frame = pd.DataFrame(new).reset_index(drop=True)
-        return profiles(self.probabilities(frame, level), frame, self._model.rows.name, ax)
+        frame = pd.DataFrame(new)
+        table = self.probabilities(frame.reset_index(drop=True), level)
+        return profiles(table, frame, self._model.rows.name, ax)
 
     def _report(self) -> tuple[str, list[str], pd.DataFrame]:
         model, rows = self._model, self._model.rows

@@ -45,6 +45,7 @@ PARTS = {
         speed.chains,
         growth.growth,
         waiting.waiting,
+        waiting.building,
         waiting.chapters,
     ]
 }

@@ -28,6 +28,19 @@ def wandering(raters: int = 1000, items: int = 5) -> partial:
     )
 
 
+def many(raters: int = 300, items: int = 10) -> partial:
+    """The perturbation model with a free mass."""
+    ranks = luce(raters, items).args[0].to_frame()
+    data = rl.Rankings.from_ranks(ranks, {"group": np.arange(raters) % 2})
+    return partial(rl.perturbation.fit, data, "group", 0.2, distance="kendall", mass=1000)
+
+
+def luce(raters: int = 5000, items: int = 10) -> partial:
+    scores = np.random.default_rng(1).gumbel(np.linspace(2, 0, items), size=(raters, items))
+    ranks = pd.DataFrame((-scores).argsort().argsort() + 1).add_prefix("item ")
+    return partial(rl.luce.fit, rl.Rankings.from_ranks(ranks))
+
+
 def joint(subjects: int = 200, assessments: int = 10, groups: int = 5) -> partial:
     subject, assessment = np.indices((subjects, assessments)).reshape(2, -1)
     rows = pd.DataFrame({"subject": subject, "assessment": assessment, "group": subject % groups})
@@ -51,8 +64,12 @@ SERIES: list[tuple[Callable[..., partial], str, tuple[int, int, int]]] = [
     (perturbation, "raters", (6000, 60_000, 600_000)),
     (perturbation, "items", (3, 5, 7)),
     (perturbation, "groups", (3, 30, 300)),
+    (many, "raters", (300, 3000, 30_000)),
+    (many, "items", (10, 30, 100)),
+    (luce, "raters", (5000, 50_000, 500_000)),
+    (luce, "items", (10, 30, 100)),
     (wandering, "raters", (1000, 10_000, 100_000)),
-    (wandering, "items", (5, 15, 45)),
+    (wandering, "items", (5, 15, 50)),
     (joint, "subjects", (200, 2000, 20_000)),
     (joint, "assessments", (10, 100, 1000)),
     (joint, "groups", (2, 10, 50)),
@@ -63,8 +80,8 @@ SERIES: list[tuple[Callable[..., partial], str, tuple[int, int, int]]] = [
 
 
 def _seconds(fit: partial) -> float:
-    """For a whole MUB fit. For a sampler, what each further sweep of warm-up adds to a fit."""
-    if fit.func is rl.mub.fit:
+    """For a whole maximum likelihood fit. For a sampler, what each further sweep of warm-up adds to a fit."""
+    if fit.func in (rl.mub.fit, rl.luce.fit):
         return min(timed(lambda: fit().bse)[0] for _ in range(4))
 
     def after(sweeps: int) -> float:
@@ -87,7 +104,8 @@ def growth() -> str:
             map(rounded, 1000 * seconds),
             map(rounded, kilobytes / 1024),
         )
-        rows.append([make.__name__, what, *map(" / ".join, cells)])
+        name = "perturbation, free mass" if make is many else make.__name__
+        rows.append([name, what, *map(" / ".join, cells)])
     return table(["model", "what grows", "sizes", "time, ms", "peak memory, MB"], rows)
 
 

@@ -1,11 +1,18 @@
-"""What a reader waits for, the import and a first fit, and the memory that each chapter needs."""
+"""What a reader waits for, beside the first release, and the memory that each chapter needs."""
 
+import os
 import statistics
+import subprocess
+import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from scripts import chapters as book
-from tests.benchmarks.measuring import python, rounded, table, timed
+from tests.benchmarks.measuring import ROOT, python, rounded, table, timed
 
+RELEASE = "fed781e"
 FIRST_FITS = {
     "perturbation": "rl.perturbation.fit(rl.perturbation.from_table([[40, 10], [14, 36]]), 'group')",
     "wandering": "rl.wandering.fit(rl.wandering.simulate([1], [-1, 0, 1], 50), 1)",
@@ -20,20 +27,53 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-def _under(seconds: float, limit: float) -> list[str]:
-    return [f"{rounded(seconds)} s", f"under {limit} s" + ", missed" * (seconds >= limit)]
+@contextmanager
+def _checkouts() -> Iterator[list[Path]]:
+    """Fresh copies of this commit and of the release, with nothing cached."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for commit in ("HEAD", RELEASE):
+            (folder := Path(scratch, commit)).mkdir()
+            packed = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+            subprocess.run(["tar", "-x"], input=packed.stdout, cwd=folder, check=True)
+        yield [Path(scratch, commit) for commit in ("HEAD", RELEASE)]
+
+
+def _seconds(checkout: Path, *arguments: str) -> float:
+    """Of a whole new process."""
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    options = {"cwd": checkout, "env": environment | {"PYTHONPATH": str(checkout)}}
+    command = [sys.executable, *arguments]
+    return timed(subprocess.run, command, capture_output=True, check=True, **options)[0]
+
+
+def _row(job: str, ours: float, release: float, most: float) -> list[str]:
+    target = f"{most:.2f}" + ", missed" * (ours > most * release)
+    return [job, f"{rounded(ours)} s", f"{rounded(release)} s", f"{ours / release:.2f}", target]
+
+
+HEADER = ["job", "time", "the first release", "share", "target"]
 
 
 def waiting() -> str:
-    """Each time is that of a whole new process."""
-    imported = statistics.median(timed(python, "-c", "import ranklib")[0] for _ in range(5))
-    rows = [["`import ranklib`", *_under(imported, 1), ""]]
+    rows = []
     for model, call in FIRST_FITS.items():
-        with tempfile.TemporaryDirectory() as cache:
-            code = f"import ranklib as rl; print({call})"
-            first, later = (timed(python, "-c", code, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
-        rows.append([f"a small {model} fit", *_under(first, 20), f"{rounded(later)} s"])
-    return table(["job", "first process", "target", "later ones"], rows)
+        code = f"import ranklib as rl; print({call})"
+        with _checkouts() as both:
+            first = [_seconds(checkout, "-c", code) for checkout in both]
+            turns = [[_seconds(checkout, "-c", code) for checkout in both] for _ in range(3)]
+        later = [statistics.median(times) for times in zip(*turns, strict=True)]
+        rows.append(_row(f"{model}, with an empty cache", *first, 1 / 3))
+        rows.append(_row(f"{model}, in a later process", *later, 1 / 2))
+    return table(HEADER, rows)
+
+
+def building() -> str:
+    """`make book` and `make html`, once the environment is installed."""
+    with _checkouts() as both:
+        whole = [_seconds(checkout, "-m", "scripts.build_book") for checkout in both]
+        saved = _seconds(both[0], "-m", "scripts.build_book", "--saved")
+    html = ["`make html`", f"{rounded(saved)} s", "", "", "60 s" + ", missed" * (saved > 60)]
+    return table(HEADER, [_row("`make book`, with an empty cache", *whole, 1), html])
 
 
 def chapters() -> str:
