@@ -9,16 +9,22 @@
 # %% [markdown]
 # # The prestige of occupations
 #
-# Goldberg (1976) asked 143 graduates to rank ten occupations by social prestige. They agreed on a good deal, but not on everything. **Where they differed, what were they differing about?** Yu and Chan (2001) found three dimensions. We set our
-# analysis beside theirs.
+# Goldberg (1976) asked 143 graduates to rank ten occupations by social prestige. They agreed on a
+# good deal, but not on everything. **Where they differed, what were they differing about?**
 #
-# To run this chapter, first run `ranklib fetch goldberg`. Without the data you can still read its saved results.
+# This chapter is a case study of the wandering vector model. With ten items there is room for more
+# than two dimensions, so we must learn to look at a map that does not fit on a page. We also meet a
+# hazard of every survey: people who misread the question.
+#
+# To run this chapter, first run `ranklib fetch goldberg`. Without the data you can still read its
+# saved results.
 #
 # **You will learn to**
 #
+# - turn a map so that its axes mean something, and measure what each axis carries;
 # - interpret a map of more than two dimensions;
 # - report a choice of dimension that depends on how it is made;
-# - find judges who misread the question.
+# - find judges who ranked backwards.
 
 # %%
 import warnings
@@ -38,185 +44,433 @@ seed = 1
 draws = 1000
 
 # %% [markdown]
-# | code | occupation | code | occupation |
-# | --- | --- | --- | --- |
-# | Fac | faculty member | Own | owner of a company of over 100 workers |
-# | Sci | applied scientist | Mgr | manager of a production department |
-# | OR | operations researcher | Sup | section supervisor in a factory |
-# | IE | industrial engineer | Tech | technician |
-# | ME | mechanical engineer | For | factory foreman |
+# ## Ten occupations
+#
+# The data use short codes, which we replace by words. The *owner* owns a company of over 100
+# workers, the *manager* runs a production department, and the *supervisor* runs a section of a
+# factory. The *scientist* is an applied one, and the *researcher* works in operations research.
 
-# %% alt="Ranks given to ten occupations. Faculty, owner and scientist share the top ranks; technician and foreman nearly always take the last two."
+# %% alt="Ranks given to ten occupations. Faculty member, owner and scientist share the top ranks; technician and foreman nearly always take the last two."
 rng = np.random.default_rng(seed)
-data = rl.datasets.load("goldberg")
+words = {
+    "Fac": "faculty member",
+    "Sci": "scientist",
+    "OR": "researcher",
+    "IE": "industrial engineer",
+    "ME": "mechanical engineer",
+    "Own": "owner",
+    "Mgr": "manager",
+    "Sup": "supervisor",
+    "Tech": "technician",
+    "For": "foreman",
+}
+frame = rl.datasets.load("goldberg").to_frame().rename(columns=words)
+data = rl.Rankings.from_ranks(frame)
 data.plot();
 
 # %% [markdown]
-# Nearly everyone puts technician and foreman last. The top is contested.
+# Nearly everyone puts technician and foreman last. The top is contested: the owner has many first
+# places, and also a fair number of middling ones. That is the mark of an item that divides people.
 #
-# ## The paper's model
+# ## What they agree on
 #
-# We begin as the paper does, with three dimensions and a prior variance of 1000. Here is its Figure 4.
+# We begin with three dimensions and the vague prior of variance 1000, as Yu and Chan (2001) did,
+# and come back to both choices later. Expected utilities do not depend on how the map is turned, so
+# we look at them first.
 
-# %% alt="Box plots of expected utilities in three groups: faculty, owner and scientist high; five occupations near zero; technician and foreman far below."
+# %% alt="Box plots of expected utilities in three groups: faculty member, owner and scientist high; five occupations near zero; technician and foreman far below."
 fit = wandering.fit(data, dims=3, prior_variance=1000, draws=draws, seed=rng)
 assert fit.diagnostics["r_hat"].max() < 1.05
 fit.plot_utilities();
 
-# %% tags=["nbval-ignore-output"]
-utilities = fit.utilities()
+# %% [markdown]
+# Each box holds the middle half of the posterior. The order is that of the mean ranks, but the
+# spacing is new. Ranks are evenly spaced by force, so the ninth place is always one step behind the
+# eighth. Utilities are not, and they show three clear groups. The gap above the technician is
+# nearly three times the standard deviation of the noise, because hardly anybody crosses it.
+
+# %% tags=["hide-cell"]
+utilities = fit.utilities()["mean"]
 assert utilities.index.tolist() == data.mean_ranks().sort_values().index.tolist()
-utilities.T.round(2)
+assert 2.5 < utilities["supervisor"] - utilities["technician"] < 3
 
 # %% [markdown]
-# We find what the paper found: the order of the mean ranks, and three groups, with Fac, Own and Sci at the top and Tech and For at the bottom.
+# ## Turning the map
 #
-# ## The map
+# [Chapter 9](09-wandering-vector.ipynb) showed that the data cannot fix the map's rotation. So the
+# coordinates that come out of the sampler mean nothing one at a time, and we are free to choose
+# axes that do. There are two separate jobs.
 #
-# The paper's Figure 3 shows the map after a varimax rotation.
+# **First, make the draws agree.** Suppose that one draw has an item at $(1, 0)$, and another is the
+# same map turned half round, with the item at $(-1, 0)$. Their average puts it at the origin, where
+# neither does. So before averaging we turn each draw to lie as close as it can to the others. This
+# is called **Procrustes alignment**, and `aligned()` does it.
 
-# %% alt="The varimax map in two views. Foreman, technician, owner and scientist stand out from a cluster of the other occupations."
-fig, axes = plt.subplots(1, 2, figsize=(8, 4))
-fit.plot((1, 2), judges=False, ax=axes[0])
-fit.plot((2, 3), judges=False, ax=axes[1]);
+# %%
+aligned = fit.aligned().mean(["chain", "draw"])
+points = aligned["points"].to_pandas()  # a row for each occupation
+mean_vector = aligned["mean_vector"].to_numpy()
 
 # %% [markdown]
-# Varimax gives each axis to an occupation or two that stand apart. The paper, though, describes its first axis as the judges' mean direction, and ours is not: the mean judge points between the axes. Rotation is a free choice, so let us choose the one that the paper describes.
-# With `rotation="mean"` the first axis is the mean vector, and the others are the main directions of disagreement.
+# **Second, choose the axes.** Recall that a judge's utility is $v_k \cdot \mu$, which everyone
+# shares, plus her own taste. It is natural to put the first axis along $\mu$. An item's first
+# coordinate is then its dot product with the unit vector $u = \mu / \lVert \mu \rVert$, which is
+# its expected utility over $\lVert \mu \rVert$.
+#
+# What is left of its point, $w_k = v_k - (v_k \cdot u) \, u$, is at right angles to $\mu$. It adds
+# nothing to the average judge's utility, so it is pure disagreement. For example, with
+# $\mu = (3, 4)$ and $v_k = (2, 1)$, we have $u = (0.6, 0.8)$ and $v_k \cdot u = 2$, which leaves
+# $w_k = (0.8, -0.6)$.
 
-# %% alt="The map with the mean judge along dimension 1. Dimension 2 has the four managerial occupations on one side and the six technical ones on the other. Dimension 3 sets scientist and foreman against supervisor and technician."
-fig, axes = plt.subplots(1, 2, figsize=(8, 4))
-fit.plot((1, 2), rotation="mean", ax=axes[0])
-fit.plot((2, 3), rotation="mean", judges=False, ax=axes[1]);
+# %%
+along = mean_vector / np.linalg.norm(mean_vector)  # u
+first = points @ along
+rest = points - np.outer(first, along)  # w, a row for each occupation
+
+# %% [markdown]
+# For the second axis we take the direction in which those remainders are most spread out. Along a
+# unit vector $a$, their sum of squares is
+#
+# $$\sum_k (w_k \cdot a)^2 = a^\top W^\top W a,$$
+#
+# where $W$ has a row for each $w_k$. This is largest when $a$ is the eigenvector of $W^\top W$ with
+# the largest eigenvalue, as exercise 3 shows, and the next eigenvector gives the third axis. Such
+# directions are called **principal axes**.
+
+# %%
+spreads, directions = np.linalg.eigh(rest.T @ rest)  # from the smallest up
+by_hand = pd.DataFrame({
+    1: first,
+    2: rest @ directions[:, -1],
+    3: rest @ directions[:, -2],
+})
+
+# %% [markdown]
+# The library does all this with `rotation="mean"`. An axis can still point either way, so we
+# compare sizes and ignore signs.
 
 # %% tags=["nbval-ignore-output"]
-axes_table = fit.aligned("mean")["points"].mean(["chain", "draw"]).to_pandas()
-assert sorted(axes_table.index[axes_table[2] > 0]) == ["For", "Mgr", "Own", "Sup"]
-axes_table.T.round(1)
+turned = fit.aligned("mean")["points"].mean(["chain", "draw"]).to_pandas()
+assert np.allclose(abs(by_hand), abs(turned), atol=0.05)
+turned.sort_values(1, ascending=False).round(1)
 
 # %% [markdown]
-# | dimension | the paper's reading | what we find |
-# | --- | --- | --- |
-# | 1 | overall prestige | the same, by construction |
-# | 2 | technical against managerial | exactly its two groups: Own, Mgr, Sup and For lie on one side |
-# | 3 | social skill: Mgr and Sup against Sci | Sup and Mgr do lie opposite Sci. But Tech joins them and For joins Sci, so the name fits poorly |
+# ## Reading the map
 #
-# So the graduates' main disagreement is whether prestige lies in knowing things or in running things.
+# A page shows two dimensions at a time. Here are the first two.
+
+# %% alt="The map with the mean judge along dimension 1. Dimension 2 has the four managerial occupations on one side and the six technical ones on the other."
+fig, ax = plt.subplots(figsize=(7.5, 5.5))
+fit.plot((1, 2), rotation="mean", judges=False, ax=ax)
+ax.set(xlabel="dimension 1: prestige", ylabel="dimension 2");
+
+# %% [markdown]
+# From left to right is prestige, by construction. The second dimension we did not choose, and it
+# has a plain meaning. On one side are the owner, the manager, the supervisor and the foreman, who
+# all run things. On the other are the six who know things. The shaded 90% regions barely reach the
+# line between them.
+
+# %% tags=["hide-cell"]
+managerial = ["foreman", "manager", "owner", "supervisor"]
+assert sorted(turned.index[turned[2] > 0]) == managerial
+
+# %% [markdown]
+# So the graduates' main disagreement is whether prestige lies in knowing things or in running
+# things. Notice that the foreman and the owner are on the same side, though they are at opposite
+# ends of prestige. Of two graduates who are alike on the other axes, the one who leans towards
+# running things thinks more of both. No table of mean ranks could show that.
+#
+# The third dimension is easier to read on its own.
+
+# %% tags=["hide-input"] alt="Each occupation's third coordinate, with 90% intervals. Scientist and foreman are at one end, and supervisor and technician at the other."
+third = fit.aligned("mean")["points"].sel(dimension=3).stack(all=["chain", "draw"])
+summary = pd.DataFrame({
+    "mean": third.mean("all").to_series(),
+    "lower": third.quantile(0.05, "all").to_series(),
+    "upper": third.quantile(0.95, "all").to_series(),
+})
+ax = rl.plots.intervals(summary.sort_values("mean", ascending=False))
+ax.axvline(0, color="grey", linewidth=0.8)
+ax.set(xlabel="dimension 3", ylabel="");
+
+# %% [markdown]
+# It sets the scientist and the foreman against the supervisor and the technician. It is hard to
+# think of a quality that does that. Resist the urge to name every axis: a mathematical direction
+# need not be an idea in anybody's head.
+#
+# ### How much does each axis carry?
+#
+# From chapter 9, an item's utility varies between judges with variance $\lVert v_k \rVert^2 + 1$.
+# The squared length is a sum over the axes, so we can split the variance into a part for each axis,
+# and a part for the noise. We add each part up over the ten items.
+
+# %% tags=["nbval-ignore-output"]
+parts = (turned**2).sum().rename("dimension {}".format)
+parts["noise"] = 10
+shares = parts / parts.sum()
+assert shares["noise"] > shares.iloc[0] > shares.iloc[1] > shares.iloc[2]
+shares.round(2).to_frame("share of the variance")
+
+# %% [markdown]
+# Noise is the largest part. The first axis carries variation too, but of a mild kind. A judge with
+# a longer vector along it has the usual order and follows it more surely, while one with a shorter
+# vector is swayed more by the rest. Of the two axes that really change the order, the third is the
+# smaller.
+#
+# ### Another rotation
+#
+# The library's default is a different rule, **varimax**, which turns the map so that each point
+# lies as near as it can to one axis. It suits data with separate clusters of items. Here it gives
+# each axis to an occupation or two that stand apart.
+
+# %% tags=["hide-input"] alt="The varimax coordinates as a shaded table. The first axis is mostly the foreman's, the second the owner's against the technician's, and the third the scientist's."
+rows = points.loc[utilities.index]
+fig, ax = plt.subplots(figsize=(5, 3.6))
+ax.imshow(rows, cmap="PuOr_r", vmin=-2.5, vmax=2.5, aspect="auto")
+for (row, column), value in np.ndenumerate(rows):
+    colour = "white" if abs(value) > 1.3 else "black"
+    ax.text(column, row, f"{value:.1f}", ha="center", va="center", color=colour)
+ax.set(xticks=range(3), xticklabels=[1, 2, 3], xlabel="varimax dimension")
+ax.set(yticks=range(10), yticklabels=rows.index);
+
+# %% [markdown]
+# It is the same map, and makes exactly the same predictions. But prestige is now spread over all
+# three axes, and the story is much harder to see. When two analyses of one data set name different
+# dimensions, check whether they differ only by a rotation.
 #
 # ## How many dimensions?
 #
-# The paper's Table 2 chooses three by the evidence. We compute that under its prior, and both scores with a prior variance of 4.
+# We have two scores from [chapter 10](10-choosing-the-dimension.ipynb), and we know that the
+# evidence depends on the prior. So we compute it under the vague prior and under one of variance 4,
+# beside the held-out score.
 
-# %% tags=["nbval-ignore-output"]
+# %%
+short = {"draws": draws // 2, "seed": rng}  # enough for a score
+vague = {3: fit.log_evidence().value}
 with warnings.catch_warnings(action="ignore", category=rl.ConvergenceWarning):
-    vague = {d: wandering.fit(data, d, 1000, draws=draws // 2, seed=rng).log_evidence().value for d in range(1, 5)}
-    scores = wandering.compare(data, [1, 2, 3, 4], folds=4, prior_variance=4, draws=draws // 2, seed=rng)
-
-table = pd.DataFrame({
-    "paper": {2: -1945.88, 3: -1791.43, 4: -1904.48},
-    "evidence, variance 1000": vague,
-    "evidence, variance 4": scores["log_evidence"],
-}).sort_index().join(scores[["held_out", "behind", "se"]])
-
-assert table["evidence, variance 1000"].idxmax() == 1 and table["evidence, variance 4"].idxmax() == 2
-assert scores["held_out"].idxmax() > 1 and abs(scores["bridge"] - scores["log_evidence"]).max() < 1
-table.round(1)
-
-# %% [markdown]
-# Table 2 does not reproduce. Under the paper's own prior our values are 200 to 400 higher, and they favour *one* dimension. We have three reasons to trust ours. The estimators of [chapter 10](10-choosing-the-dimension.ipynb) agree with each other, though Chib's and the bridge share their draws, so that is a weak check.
-# They match brute force on small problems, in the library's tests. And the paper's values fail a simple check.
+    others = {d: wandering.fit(data, d, 1000, **short) for d in [1, 2, 4]}
+    vague |= {d: other.log_evidence().value for d, other in others.items()}
+    scores = wandering.compare(
+        data, [1, 2, 3, 4], folds=4, prior_variance=4, **short
+    )
 
 # %% tags=["nbval-ignore-output"]
-best_two = wandering.fit(data, 2, 1000, draws=draws, seed=rng).aligned().mean(["chain", "draw"])
-best_three = fit.aligned().mean(["chain", "draw"])
-two, three = (wandering.log_likelihood(data, f["mean_vector"], f["points"], seed=rng).value for f in [best_two, best_three])
+table = pd.DataFrame({
+    "evidence, variance 1000": pd.Series(vague),
+    "evidence, variance 4": scores["log_evidence"],
+    "held-out score": scores["held_out"],
+    "behind the best": scores["behind"],
+    "its standard error": scores["se"],
+})
+table.sort_index().rename_axis("dimensions").round(1)
 
-assert 10 < three - two < 20
-print(f"log-likelihood at the posterior mean: {two:.0f} with two dimensions, {three:.0f} with three")
+# %% tags=["hide-cell"]
+assert table["evidence, variance 1000"].idxmax() == 1
+assert table["evidence, variance 4"].idxmax() == 2
+assert scores["held_out"].idxmax() > 1
+assert abs(scores["bridge"] - scores["log_evidence"]).max() < 1
+assert scores.loc[1, "behind"] > 2 * scores.loc[1, "se"]
+assert scores.loc[2, "behind"] < 2 * scores.loc[2, "se"] + 1e-9
 
 # %% [markdown]
-# The third dimension improves the log-likelihood by about 15, and the evidence then charges for its parameters. It cannot come out 154 ahead, as the paper has it. We cannot tell what went wrong there. The method multiplies 1,432 estimated densities, each from a slowly mixing sampler,
-# and its result on the paper's simulation was also impossible.
+# The three scores give three answers. Each has its reason.
 #
-# What should we report, then? The vague prior's choice of one dimension is Lindley's paradox. With a reasonable prior the evidence narrowly prefers two, and the held-out score leans to three or more, by less than a standard error. It does rule out one. **Two dimensions are needed, and a third is plausible.**
+# - The vague prior chooses one dimension. With ten items a dimension adds seven to nine parameters,
+#   and each is charged for a range that nobody believed in. This is Lindley's paradox, and we can
+#   set it aside.
+# - A reasonable prior prefers two, but only narrowly. Three and four are within a few units of it.
+# - The held-out score rules out one dimension, by over two standard errors. It leans to three or
+#   four, but cannot tell those from two.
+#
+# What should we report, then? Not just the score that we like best. An honest sentence is: **two
+# dimensions are needed, and these data can neither establish a third or a fourth nor rule them
+# out.** That fits what we saw. The second axis had an obvious meaning, and the third did not.
 #
 # ## Judges who misread the question
 #
-# Three of Goldberg's graduates ranked backwards, giving 1 to the least prestigious. That was noticed and corrected before these data reached us. Would the model have caught them? We reverse three rows, and ask.
+# Three of Goldberg's graduates ranked backwards, giving 1 to the least prestigious. That was
+# noticed and corrected before these data reached us. Would the model have caught them? We reverse
+# three rows, and ask.
+#
+# An unlikely ranking is not enough to convict anyone, since with 3.6 million rankings every one is
+# unlikely. We need a rival explanation. Let $P(y)$ be the model's probability for a judge's
+# ranking, fitted to the other judges. (That needs no new fit. Weighting each posterior draw by one
+# over its probability for her ranking takes her out again, by importance sampling.) There are two
+# rivals, and we take the log of each one's odds against the model.
+#
+# - If she answered at **random**, her ranking had probability $1 / 10!$. The score is
+#   $\log\{1 / 10!\} - \log P(y)$.
+# - If she read the scale **backwards**, she meant the reverse of $y$. The score is
+#   $\log P(\text{reverse of } y) - \log P(y)$.
+#
+# An ordinary judge scores well below 0 on both. A score of 5 means that the rival makes her ranking
+# 150 times as probable. `surprise` is the same for an even mixture of the two rivals.
 
 # %% tags=["nbval-ignore-output"]
-frame = data.to_frame()
 planted = [5, 50, 100]
-frame.loc[planted] = 11 - frame.loc[planted]
-spoiled = wandering.fit(rl.Rankings.from_ranks(frame), dims=2, draws=draws, seed=rng)
-suspects = spoiled.surprising(6).drop(columns=["judges", "ranking"])
+mistaken = frame.copy()
+mistaken.loc[planted] = 11 - mistaken.loc[planted]
 
-assert sorted(suspects.index[:3]) == planted
-suspects.assign(planted=suspects.index.isin(planted)).round(1)
+spoiled = wandering.fit(rl.Rankings.from_ranks(mistaken), 2, draws=draws, seed=rng)
+suspects = spoiled.surprising(6)[["surprise", "random", "backwards"]]
+suspects["planted"] = suspects.index.isin(planted)
+assert suspects["planted"].iloc[:3].all()
+suspects.round(1)
 
 # %% [markdown]
-# The three come out on top. Each column is a log of odds against the model fitted to the other judges. `random` compares it with answering by pure chance, `backwards` with reading the scale
-# upside down, and `surprise` with either. The planted rows are plainly backwards. The others are just eccentric.
+# The three come out on top, and are plainly backwards. The others are just eccentric: their
+# rankings make no more sense reversed. In a real survey you would now look at those forms, and
+# report the analysis with and without the change.
 #
 # ## When the model misleads
 #
-# By `random` alone the planted rows would hardly stand out. Why not? A backward judge is just a vector that points the other way, and the model can make room for a few by shortening the mean vector.
+# By `random` alone the planted rows would hardly stand out. Why not? A backward judge is just a
+# vector that points the other way. If $\mu$ is three standard deviations long, such a vector is
+# very rare. The model can make room for a few by shortening $\mu$.
 
 # %% tags=["nbval-ignore-output"]
-clean = wandering.fit(data, dims=2, draws=draws, seed=rng)
-lengths = {name: f.diagnostics.loc["consensus", "mean"] for name, f in [("clean", clean), ("three reversed", spoiled)]}
+clean = wandering.fit(data, 2, draws=draws, seed=rng)
 
+lengths = {}
+for name, result in [("clean", clean), ("three reversed", spoiled)]:
+    vectors = result.posterior["mean_vector"].to_numpy()
+    lengths[name] = np.linalg.norm(vectors, axis=-1).mean()
 assert lengths["three reversed"] < 0.8 * lengths["clean"]
 pd.Series(lengths, name="length of the mean vector").round(1).to_frame()
 
 # %% [markdown]
-# Three judges in 143 change the estimate of consensus that much, and each makes the other two look more normal. A normal distribution of vectors has no room for outliers, so look for them before you interpret a map.
+# Three judges in 143 change the estimate of consensus that much, and each makes the other two look
+# more normal. A normal distribution of vectors has no room for outliers, so look for them before
+# you interpret a map.
+#
+# ## Where we differ from the paper
+#
+# Yu and Chan (2001) found the same order, the same three groups, and the same technical and
+# managerial dimension. They name the third dimension social skill, which fits the supervisor and
+# the scientist but not the foreman or the technician.
+#
+# Their log evidences for two, three and four dimensions are $-1945.9$, $-1791.4$ and $-1904.5$, and
+# they choose three. Under the same prior ours are 200 to 400 higher. Our estimators agree with each
+# other, but they share their draws, so that is a weak check. It counts for more that they match
+# brute force on small problems, in the library's tests, and that the published values fail a simple
+# test.
+
+# %% tags=["nbval-ignore-output"]
+logs = {}
+for d, result in [(2, others[2]), (3, fit)]:
+    best = result.aligned().mean(["chain", "draw"])
+    mean, where = best["mean_vector"], best["points"]
+    logs[d] = wandering.log_likelihood(data, mean, where, seed=rng).value
+assert 10 < logs[3] - logs[2] < 20
+print(f"A third dimension raises the log-likelihood by {logs[3] - logs[2]:.0f}.")
+
+# %% [markdown]
+# The evidence starts from that gain, and then charges for the new parameters. It cannot come out
+# 154 ahead.
 #
 # ## Summary
 #
-# - The paper's expected utilities, its three groups and its technical-managerial dimension all reproduce.
-# - Its log evidences do not. The best number of dimensions runs from one to four, according to the prior and the score. For prediction, two are needed.
+# - Expected utilities show gaps that ranks hide.
+# - Align the draws, and then choose a rotation. An axis along the mean vector separates what judges
+#   share from what divides them.
+# - These graduates differ mainly over managing against knowing. The best number of dimensions
+#   depends on the prior and the score. For prediction, two are needed, and three or four do as
+#   well.
 # - A few reversed rankings can distort a fit. Compare each ranking with its reverse.
 #
 # ## Exercises
-#
-# **Exercise 1 (easy).** From `fit.posterior["expected_utility"]`, find the posterior probability that Fac's expected utility is above Own's. Compare it with the share of judges who prefer Fac, from `fit.pairwise()`. Why do they differ?
+
+# %% [markdown]
+# **Exercise 1 (easy).** From `fit.posterior["expected_utility"]`, find the posterior probability
+# that the faculty member's expected utility is above the owner's. (`.sel(item="owner")` picks one
+# item's draws.) Compare it with the share of judges who prefer the faculty member, from
+# `fit.pairwise()`. Why do they differ?
 
 # %% tags=["solution", "nbval-ignore-output"]
 utility = fit.posterior["expected_utility"]
-above = (utility.sel(item="Fac") > utility.sel(item="Own")).mean().item()
-share = fit.pairwise().loc["Fac", "Own"]
-
-assert 0.5 < share < above
-print(f"Fac is above Own for the average judge: {above:.2f}. Share of judges who agree: {share:.2f}.")
+lead = utility.sel(item="faculty member") - utility.sel(item="owner")
+answer = (lead > 0).mean().item()
+share = fit.pairwise().loc["faculty member", "owner"]
+assert 0.5 < share < answer
+print(f"probability {answer:.2f}; share of judges {share:.2f}")
 
 # %% [markdown] tags=["solution"]
-# The first is our doubt about the average judge, which more data would remove. The second is disagreement among judges, which it would not.
-
-# %% [markdown]
-# **Exercise 2 (medium).** What is the log evidence of pure chance for these data? Do the paper's values at least beat that?
-
-# %% tags=["solution"]
-answer = -143 * np.log(np.arange(1, 11)).sum()
-print(f"{answer:.1f}: they do")
+# The first is our doubt about the average judge, which more data would remove. The second is
+# disagreement among judges, which it would not.
 
 # %% tags=["check"]
-check(answer, -len(data) * np.log(3_628_800), tolerance=0.1, hint="There are 10! rankings.")
+both = fit.posterior["expected_utility"].sel(item=["owner", "faculty member"])
+expected = both.argmax("item").mean().item()
+check(answer, expected, tolerance=0.006, hint="Compare the two within each draw.")
 
 # %% [markdown]
-# **Exercise 3 (hard).** Use `fit.judges("mean")` to split the judges by the sign of their second coordinate. How do the two halves' mean ranks differ?
+# **Exercise 2 (medium).** `fit.judges("mean")` has a row for each judge's estimated vector. Split
+# the judges by the sign of their second coordinate. Store the owner's mean rank among those for
+# whom it is positive, and among the rest. How else do the two halves differ?
 
 # %% tags=["solution", "nbval-ignore-output"]
-managerial = (fit.judges("mean")[2] > 0).to_numpy()
-halves = pd.DataFrame({"managerial": data.subset(managerial).mean_ranks(), "technical": data.subset(~managerial).mean_ranks()})
-
-assert halves["managerial"].idxmin() == "Own" and halves["technical"].idxmin() in ["Fac", "Sci"]
-halves.T.round(1)
+managers = (fit.judges("mean")[2] > 0).to_numpy()
+halves = pd.DataFrame({
+    "managerial": data.subset(managers).mean_ranks(),
+    "technical": data.subset(~managers).mean_ranks(),
+})
+assert halves["managerial"].idxmin() == "owner"
+answer = halves.loc["owner"]
+halves.round(1)
 
 # %% [markdown] tags=["solution"]
-# One half puts the company owner first, and the other the academic and the scientist. They agree about the bottom.
+# One half puts the company owner first, and the other the academic and the scientist. They agree
+# about the bottom.
+
+# %% tags=["check"]
+expected = frame["owner"].groupby(fit.judges("mean")[2].to_numpy() <= 0).mean()
+check(answer, expected, tolerance=0.06, hint="data.subset takes booleans.")
+
+# %% [markdown]
+# **Exercise 3 (medium, a derivation).** A symmetric matrix $S$ has eigenvectors $q_1, q_2, \dots$
+# that are unit vectors at right angles, with eigenvalues $e_1 \ge e_2 \ge \dots$ Show that, among
+# unit vectors $a$, the value of $a^\top S a$ is largest at $a = q_1$. Store that largest value for
+# $S = W^\top W$, when the rows of $W$ are $(1, 1)$, $(1, 0)$ and $(-2, -1)$.
+
+# %% [markdown] tags=["solution"]
+# Write $a = c_1 q_1 + c_2 q_2 + \dots$ Since $a$ has length 1, the $c_j^2$ add up to 1. Multiplying
+# by $S$ multiplies each part by its eigenvalue, so $a^\top S a = c_1^2 e_1 + c_2^2 e_2 + \dots$
+# That is a weighted average of the eigenvalues, and it is largest with all the weight on $e_1$.
+# Here $S$ has the rows $(6, 3)$ and $(3, 2)$. Its eigenvalues solve $(6 - e)(2 - e) = 9$.
+
+# %% tags=["solution"]
+answer = 4 + np.sqrt(13)
+print(f"{answer:.2f}")
+
+# %% tags=["check"]
+angles = np.linspace(0, np.pi, 2000)
+projected = np.array([[1, 1], [1, 0], [-2, -1]]) @ [np.cos(angles), np.sin(angles)]
+expected = (projected**2).sum(axis=0).max()
+check(answer, expected, tolerance=0.01, hint="Find the larger eigenvalue.")
+
+# %% [markdown]
+# **Exercise 4 (hard).** Suppose that one judge in fifty reads such a scale backwards, and the
+# others follow the model. Use Bayes' rule to turn each `backwards` score in `suspects` into the
+# probability that the judge did so. Store the six probabilities.
+
+# %% tags=["solution", "nbval-ignore-output"]
+odds = np.exp(suspects["backwards"]) / 49
+answer = odds / (1 + odds)
+assert answer.iloc[:3].min() > 0.5 > answer.iloc[3:].max()
+answer.round(2).tolist()
+
+# %% [markdown] tags=["solution"]
+# The posterior odds are the prior odds, 1 to 49, times the ratio of the two probabilities. Even a
+# score of 5 leaves some doubt, because the mistake is rare, and because the three planted judges
+# have bent the model towards each other. Correcting them and fitting again would sharpen it.
+
+# %% tags=["check"]
+backward, forward = 0.02 * np.exp(suspects["backwards"]), 0.98
+hint = "The score is the log of a ratio of likelihoods."
+check(answer, backward / (backward + forward), tolerance=0.01, hint=hint)
 
 # %% [markdown]
 # ## Sources
 #
-# Yu and Chan (2001), section 7. The data are Goldberg's (1976), as distributed with the R package PLMIX. See the [bibliography](../book/bibliography.md).
+# Yu and Chan (2001), section 7. The data are Goldberg's (1976), as distributed with the R package
+# PLMIX. See the [bibliography](../book/bibliography.md).

@@ -22,9 +22,9 @@
 # **You will learn to**
 #
 # - split a Dirichlet prior into a shape and a mass, and say what each does;
-# - explain why the paper's prior cannot learn from many items, or from an election;
+# - explain why the Cayley prior learns slowly with many items, and can estimate its precision at 0;
 # - compute the likelihood from only the errors that occur;
-# - compare the models between Mallows's and the paper's on held-out data.
+# - compare the models between Mallows's and chapter 2's on held-out data.
 
 # %%
 import math
@@ -65,7 +65,7 @@ draws = 1000
 #
 # This is a weighted average of the guess and the data, and the mass decides the weights.
 #
-# The paper takes $a_\sigma = e^{\lambda c(\sigma)}$, where $c$ counts the cycles of $\sigma$. Its
+# Chapter 2's Cayley prior takes $a_\sigma = e^{\lambda \operatorname{cyc}(\sigma)}$, which counts the cycles of $\sigma$. Its
 # mass is the sum of these. To find it, build a permutation by adding the places one at a time. When
 # $k$ are already there, the new one can start a cycle of its own, which multiplies the weight by
 # $e^\lambda$. Or it can follow any of the $k$ in an existing cycle, which leaves the weight alone.
@@ -77,12 +77,12 @@ draws = 1000
 # has weight 8, the three swaps have 4 each, and the two rotations have 2 each.
 
 # %%
-def papers_mass(items, precision):
+def cayley_mass(items, precision):
     return np.prod(np.exp(precision) + np.arange(items))
 
 
 masses = {
-    precision: {items: papers_mass(items, precision) for items in [3, 5, 8, 10]}
+    precision: {items: cayley_mass(items, precision) for items in [3, 5, 8, 10]}
     for precision in [0, 0.5, 1]
 }
 table = pd.DataFrame(masses).rename_axis(index="items", columns="precision")
@@ -92,8 +92,8 @@ table.map("{:,.0f}".format)
 # The mass is never below $p!$, and it rises with the precision. That has two bad effects.
 #
 # With eight items the prior is worth at least 40,320 raters, so our 647 have under 2% of the
-# weight. The probabilities $\theta$ stay where the prior put them, and the model's flexibility is
-# lost.
+# weight. Over 98% of the probability stays where the prior put it, and most of the model's
+# flexibility is lost.
 #
 # And with few items, the one number $\lambda$ is pulled two ways. Real voters make small errors
 # more often than large ones, which asks for a large $\lambda$. But they also favour particular
@@ -108,7 +108,7 @@ table.map("{:,.0f}".format)
 # $$h(\sigma) = \frac{e^{-\lambda d(\sigma)}}{Z(\lambda)}.$$
 #
 # Here $d(\sigma)$ is the size of the error. The **Cayley distance** is the fewest swaps of any two
-# places that make $\sigma$. It equals $p - c(\sigma)$, so it gives the paper's shape. It counts a
+# places that make $\sigma$. It equals $p - \operatorname{cyc}(\sigma)$, so it gives that prior's shape. It counts a
 # swap of first and last as no worse than a swap of neighbours. The **Kendall distance** allows only
 # swaps of neighbours, which is closer to how people hesitate.
 #
@@ -116,7 +116,7 @@ table.map("{:,.0f}".format)
 # | --- | --- |
 # | infinite | $\theta = h$ exactly, which is Mallows's model |
 # | estimated | Mallows's model, corrected where the data insist |
-# | tied to $\lambda$, with Cayley's distance | the paper's |
+# | tied to $\lambda$, with Cayley's distance | chapter 2's |
 # | near 0 | only the errors that have been seen can happen again |
 #
 # ### The likelihood needs only the errors that occur
@@ -126,8 +126,9 @@ table.map("{:,.0f}".format)
 # $$P(\text{data} \mid \rho) = \frac{\Gamma(M)}{\Gamma(M + n)} \prod_\sigma \frac{\Gamma(M h(\sigma) + N_\sigma)}{\Gamma(M h(\sigma))}.$$
 #
 # The product seems to have $p!$ factors. But if nobody made the error $\sigma$, then $N_\sigma = 0$
-# and its factor is 1. At most $n$ factors are left, however many items there are, and $Z$ has the
-# short formula of primer D.
+# and its factor is 1. At most $n$ factors are left, however many items there are, and $Z$ has a
+# short formula. For Kendall's distance it is primer D's, and for Cayley's it is
+# $\prod_{k=0}^{p-1} (1 + k e^{-\lambda})$, by the argument above.
 #
 # For a small case, let $M = 2$, and let three raters make the errors $\sigma$, $\sigma$ and $\tau$,
 # with $h(\sigma) = 0.25$ and $h(\tau) = 0.1$. Since $\Gamma(x + 2) / \Gamma(x) = x (x + 1)$, the
@@ -148,8 +149,8 @@ ballots = rl.datasets.load("burlington").complete()
 every = perm.all_permutations(5)
 counts = np.bincount(perm.lexicographic_index(ballots.to_frame()), minlength=120)
 
-pairs_above = every[:, :, None] < every[:, None, :]
-kendall = (pairs_above[:, None] & ~pairs_above[None, :]).sum(axis=(2, 3))
+# kendall[r, y] is the distance of ballot y from centre r.
+kendall = np.array([perm.kendall_distance(every, centre) for centre in every])
 
 
 def log_likelihoods(precision, mass):
@@ -165,10 +166,10 @@ def log_evidence(precision, mass):
 
 # %% [markdown]
 # As in chapter 5, we choose the prior that makes the data most probable. There are now two numbers
-# to choose, so we draw a map of the evidence. The paper's way of tying the mass to the precision is
+# to choose, so we draw a map of the evidence. The Cayley prior's way of tying the mass to the precision is
 # a curve on that map.
 
-# %% alt="Contours of the log evidence over precision and mass, with a peak near precision 0.4 and mass 130. The curve of the paper's masses starts at 120 and climbs away above the peak."
+# %% alt="Contours of the log evidence over precision and mass, with a peak near precision 0.4 and mass 130. The curve of the tied masses starts at 120 and climbs away above the peak."
 precisions, grid = np.linspace(0, 0.8, 41), np.geomspace(30, 1000, 41)
 heights = np.array([[log_evidence(x, mass) for x in precisions] for mass in grid])
 row, column = np.unravel_index(heights.argmax(), heights.shape)
@@ -177,8 +178,8 @@ fig, ax = plt.subplots(figsize=(6, 3.6))
 levels = [-160, -80, -40, -20, -10, -3]
 below = heights - heights.max()
 ax.clabel(ax.contour(precisions, grid, below, levels, colors="C0"))
-tied = [papers_mass(5, x) for x in precisions]
-ax.plot(precisions, tied, "C1", label="the paper's")
+tied = [cayley_mass(5, x) for x in precisions]
+ax.plot(precisions, tied, "C1", label="mass tied to precision")
 ax.plot(precisions[column], grid[row], "k*", label="the best")
 ax.set(xlabel="precision", ylabel="mass", yscale="log", ylim=(30, 1000))
 ax.set_yticks([30, 100, 300, 1000], [30, 100, 300, 1000])
@@ -188,7 +189,7 @@ print(f"best on the grid: precision {precisions[column]:.2f}, mass {grid[row]:.0
 
 # %% [markdown]
 # The contours show how far the log evidence lies below its peak. The data want a precision near 0.4
-# with a mass near 125. At that precision the paper's rule forces a mass over 300, and its curve
+# with a mass near 125. At that precision the tie forces a mass over 300, and its curve
 # never comes within 20 of the peak. This map uses Kendall's distance. With Cayley's, the best point
 # on the curve is its left end, where the precision is 0.
 #
@@ -216,7 +217,7 @@ fit
 # Metropolis step, as in [chapter 4](04-sandwich-and-beyond.ipynb), proposes a small change to one
 # group's centre: it swaps two items, or moves one to another place. Each proposal is as likely as
 # its reverse, so we accept it with the ratio of the two likelihoods, or always if that is above 1.
-# Other steps change all the centres alike.
+# Other steps apply one permutation to every centre, to move within an orbit.
 #
 # Groups now help each other. If two raters in different groups make the same error, the second
 # one's factor is $M h + 1$ instead of $M h$. When $M h$ is tiny that is a large reward, so the
@@ -225,7 +226,10 @@ fit
 # narrow peak that no chain finds gives no warning, so we ask for a long warm-up.
 
 # %% tags=["nbval-ignore-output"]
-sports = rl.datasets.load("sports")
+survey = rl.datasets.load("sports").to_frame()
+survey = survey.rename(columns={"Boxe_and_martial_arts": "Boxing"})
+sports = rl.Rankings.from_ranks(survey.iloc[:, :8], survey[["Gender"]])
+
 by_gender = perturbation.fit(sports, "Gender", **learning, warmup=2000, seed=rng)
 
 assert by_gender.converged and 2000 < by_gender.mass < 4000
@@ -244,7 +248,8 @@ for ax, gender in zip(axes, ["Female", "Male"], strict=True):
 
 # %% [markdown]
 # Soccer is surely first for the men, and about sixth for the women, whose first is swimming.
-# Volleyball is near the top for both. The last three places are in doubt in each group.
+# Volleyball is near the top for both. The last three places are in doubt in each group. The figure
+# is sorted by mean place, which need not give the likeliest whole order.
 #
 # ## The ladder, on held-out data
 #
@@ -261,7 +266,7 @@ ladder = {
     "mass estimated": learning,
     "mass 100": {"distance": "kendall", "mass": 100},
     "Cayley, mass estimated": {"mass": "estimate"},
-    "the paper": {},
+    "Cayley, mass tied": {},
 }
 logs = {"Plackett–Luce": rl.luce.fit(train).log_predictive(test)}
 with warnings.catch_warnings(action="ignore", category=rl.ConvergenceWarning):
@@ -277,7 +282,7 @@ pd.DataFrame(columns).round(2)
 
 # %% [markdown]
 # The estimated mass is best, by over three standard errors against Mallows's model, Plackett–Luce
-# and the paper's prior. The score rises as the mass falls from infinity, and then drops sharply: a
+# and the Cayley prior. The score rises as the mass falls from infinity, and then drops sharply: a
 # mass of 100 trusts the table of counts so much that it does worse than guessing. Cayley's distance
 # does as well as Kendall's once its mass is free. So on these data it is the mass that matters,
 # more than the shape.
@@ -308,7 +313,7 @@ for ranking, raters in sports.frequencies().head(3).items():
 #
 # ## Summary
 #
-# - A Dirichlet prior has a shape and a mass. The paper ties them together, and its mass is at least
+# - A Dirichlet prior has a shape and a mass. The Cayley prior ties them together, and its mass is at least
 #   $p!$.
 # - With a free mass, the model runs from Mallows's to a table of counts, and the evidence chooses
 #   the place between.
@@ -318,7 +323,7 @@ for ranking, raters in sports.frequencies().head(3).items():
 #
 # ## Exercises
 #
-# **Exercise 1 (easy).** With six items and $\lambda = 0$, how many raters does the paper's prior
+# **Exercise 1 (easy).** With six items and $\lambda = 0$, how many raters does the Cayley prior
 # need before the data have 90% of the weight in a prediction?
 
 # %% tags=["solution"]
@@ -326,7 +331,7 @@ answer = 9 * math.factorial(6)
 answer
 
 # %% tags=["check"]
-check(answer, 9 * papers_mass(6, 0), tolerance=1, hint="Solve n / (M + n) = 0.9.")
+check(answer, 9 * cayley_mass(6, 0), tolerance=1, hint="Solve n / (M + n) = 0.9.")
 
 # %% [markdown]
 # **Exercise 2 (medium).** With `log_likelihoods`, find the posterior probability of Burlington's
@@ -349,7 +354,27 @@ expected = 1 / np.exp(-0.4 * (totals - totals.min())).sum()
 check(answer, expected, tolerance=0.005, hint="Normalise over the 120 centres.")
 
 # %% [markdown]
-# **Exercise 3 (hard).** Show that the likelihood tends to Mallows's as $M \to \infty$. Then find
+# **Exercise 3 (medium).** The mass shows itself through repeats. With eight items and
+# $\lambda = 0$, find the chance that two raters make the same error when $M = 3000$. Store how many
+# times larger this is than under Mallows's model.
+
+# %% [markdown] tags=["solution"]
+# Every error has $h = 1 / 8!$. Whichever the first rater makes, the second repeats it with chance
+# $(M h + 1) / (M + 1)$. Under Mallows's model that chance is $h$. So even a mass of thousands makes
+# a repeat over ten times as likely, and a survey with no repeats is evidence for a very large mass.
+
+# %% tags=["solution"]
+h = 1 / math.factorial(8)
+answer = (3000 * h + 1) / (3000 + 1) / h
+print(f"{answer:.1f}")
+
+# %% tags=["check"]
+theta = rng.dirichlet(np.full(40_320, 3000 / 40_320), 100)
+expected = (theta**2).sum(axis=1).mean() * 40_320
+check(answer, expected, tolerance=0.3, hint="Use the chance for the next rater.")
+
+# %% [markdown]
+# **Exercise 4 (hard, a derivation).** Show that the likelihood tends to Mallows's as $M \to \infty$. Then find
 # the probability of the three errors in the chapter's small case when $M = 20$.
 
 # %% [markdown] tags=["solution"]

@@ -65,8 +65,7 @@ ax.set_xticks(range(8), sports, rotation=30);
 
 # %% [markdown]
 # Men rank soccer two places higher than women do. But a table of means takes one covariate at a
-# time, and ranks are tied together: if soccer goes up, something else must come down. A model can
-# separate these things.
+# time, and does not say how much of the disagreement it explains. A model can do both.
 #
 # ## The model
 #
@@ -113,7 +112,7 @@ ax.set_xticks(range(8), sports, rotation=30);
 # Give $\beta$ a normal prior with mean 0 and a diagonal matrix $A$ of inverse variances. The log of
 # prior times likelihood is, apart from a constant,
 #
-# $$-\tfrac12 \beta^\top A \beta - \tfrac12 (x - W \beta)^\top (x - W \beta) = -\tfrac12 \beta^\top (A + W^\top W) \beta + \beta^\top W^\top x + \text{a constant}.$$
+# $$\begin{aligned} & -\tfrac12 \beta^\top A \beta - \tfrac12 (x - W \beta)^\top (x - W \beta) \\ = & -\tfrac12 \beta^\top (A + W^\top W) \beta + \beta^\top W^\top x + \text{a constant}. \end{aligned}$$
 #
 # A normal density with mean $m$ and covariance $S$ has the log
 # $-\frac12 \beta^\top S^{-1} \beta + \beta^\top S^{-1} m$, again apart from a constant. Matching
@@ -147,8 +146,8 @@ pd.DataFrame(np.mean(drawn, axis=0), ["mean vector", "arrow"], [1, 2]).round(2)
 # ## A prior that treats all items alike
 #
 # Adding the same vector to every point changes no ranking, so the points are made to sum to zero.
-# The paper does that by drawing all points but the first from the prior, and setting the first to
-# minus their sum. The variance of a sum of $p - 1$ independent terms is $p - 1$ times that of one.
+# Yu and Chan (2001) do that by drawing all points but the first from the prior, and setting the first
+# to minus their sum. The variance of a sum of $p - 1$ independent terms is $p - 1$ times that of one.
 # So the item in the file's first column is expected to lie much further out than the others.
 #
 # Our default draws all $p$ points alike, and then subtracts their mean.
@@ -158,12 +157,12 @@ free = rng.normal(0, 2, size=(100_000, 8))
 papers = np.column_stack([-free[:, 1:].sum(axis=1), free[:, 1:]])
 centred = free - free.mean(axis=1, keepdims=True)
 
-spreads = {"the paper's": papers.std(axis=0), "ours": centred.std(axis=0)}
+spreads = {"Yu and Chan": papers.std(axis=0), "ours": centred.std(axis=0)}
 pd.DataFrame(spreads, sports).round(1)
 
 # %% [markdown]
 # These are the prior standard deviations of one coordinate. With hundreds of complete rankings the
-# data overrule either prior. But for an item that few judges ranked, the paper's prior gives an
+# data overrule either prior. But for an item that few judges ranked, their prior gives an
 # answer that changes when the columns are moved. Ours does not.
 #
 # ## How many dimensions?
@@ -181,9 +180,10 @@ assert dims > 2
 choice.round(1)
 
 # %% [markdown]
-# The second, third and fourth dimensions each help clearly, and the fifth does not. Tastes in sport
-# do not lie in a plane. To see what a flat map would cost, we fit that too, and compare the orders
-# of the expected utilities.
+# The second, third and fourth dimensions each help clearly, and the fifth does not. (`behind` and
+# `se` compare each row with the best. The rule uses the error of each step, which is not shown.)
+# Tastes in sport do not lie in a plane. To see what a flat map would cost, we fit that too, and
+# compare the orders of the expected utilities.
 
 # %% tags=["nbval-ignore-output"]
 fit = wandering.fit(data, dims, covariates=formula, draws=draws, seed=rng)
@@ -201,8 +201,8 @@ orders.astype(int).sort_values("by mean rank")
 # Cycling has the worst mean rank of all, yet the flat map puts it fourth. In a plane, the same two
 # coordinates must give both an item's popularity and who likes it, and here they cannot do both.
 # With four dimensions it drops to seventh. The other places need not match the mean ranks exactly:
-# an item on which people differ widely, as on soccer, needs a larger utility for the same mean
-# rank.
+# an item on which people differ widely, as on soccer, needs a utility further from zero for the
+# same mean rank.
 #
 # ## Arrows and effects
 #
@@ -292,11 +292,14 @@ share.sort_values(ascending=False).round(2).to_frame("share explained")
 #
 # An effect compares people who differ in one covariate and agree in the others. It does not say
 # what causes the difference. An age effect in one survey may equally be a difference between
-# generations, and these respondents are not a random sample of Italians.
+# generations, and these respondents are not a random sample of Italians. We also kept the 38 people
+# of [chapter 16](16-many-items.ipynb) who followed the order of the list, and part of a dimension
+# may describe that habit.
 #
 # The model also assumes that a covariate moves the mean in a straight line, and that every kind of
-# judge wanders by the same amount. A formula such as `male * decades` or `bs(decades, df=4)`
-# relaxes the first assumption. Nothing here relaxes the second.
+# judge wanders by the same amount. The formula `male * decades` gives each gender its own line, and
+# `bs(decades, df=4)` fits a smooth curve in age, called a spline. Those relax the first assumption.
+# Nothing here relaxes the second.
 #
 # ## Summary
 #
@@ -304,7 +307,7 @@ share.sort_values(ascending=False).round(2).to_frame("share explained")
 #   are a linear regression.
 # - An arrow's dot product with an item's point is its effect on that item, which no rotation
 #   changes.
-# - Choose the dimension first. Too few can give a wrong order with narrow intervals.
+# - Choose the dimension first. Too few can give a wrong order.
 # - A clear effect may still explain little of how people differ.
 #
 # ## Exercises
@@ -339,7 +342,30 @@ print(f"{abs(answer):.6f}")
 check(answer, 0, tolerance=1e-6, hint="Use the column of means.")
 
 # %% [markdown]
-# **Exercise 3 (hard).** Suppose that the judges' vectors were known, and that half of $n$ judges
+# **Exercise 3 (medium).** Use `posterior["utility_effect"]` to find the probability that being male
+# lowers the expected utility of jogging by more than that of swimming.
+# `.sel(term="male", item="Jogging")` picks one effect's draws. Why can you not get this from the
+# two intervals in the figure?
+
+# %% tags=["solution", "nbval-ignore-output"]
+of_male = posterior["utility_effect"].sel(term="male")
+difference = of_male.sel(item="Jogging") - of_male.sel(item="Swimming")
+answer = (difference < 0).mean().item()
+assert answer > 0.5
+print(f"{answer:.2f}")
+
+# %% [markdown] tags=["solution"]
+# The two effects share the arrow and the scale of the map, so their errors are correlated. The
+# intervals show each effect alone, and only the draws show them together.
+
+# %% tags=["check"]
+apart = posterior["points"].sel(item=["Swimming", "Jogging"]).diff("item")
+lead = (apart * posterior["vector_effect"].sel(term="male")).sum("dimension")
+expected = (lead < 0).mean().item()
+check(answer, expected, tolerance=0.006, hint="Compare within each draw.")
+
+# %% [markdown]
+# **Exercise 4 (hard, a derivation).** Suppose that the judges' vectors were known, and that half of $n$ judges
 # have $w = 0.5$ and half $w = -0.5$. With a flat prior, what is the posterior standard deviation of
 # one coordinate of the arrow? Store it for $n = 500$. Why is it larger in a real fit?
 

@@ -11,6 +11,9 @@ from pathlib import Path
 
 import ranklib
 from ranklib._core.models import MODELS
+from ranklib._core.progress import notice
+
+_SAMPLED = ("perturbation", "wandering", "joint")
 
 
 def _fetch(given: argparse.Namespace) -> int:
@@ -35,7 +38,9 @@ def _report(given: argparse.Namespace) -> int:
     if given.list:
         print(parameters_cell(model))
         return 0
-    headline = report(model, files[0] if files else None, given.parameter, given.output)
+    compiles = " Its first run also compiles the sampler." * (model in _SAMPLED)
+    with notice(f"Making the report.{compiles}"):
+        headline = report(model, files[0] if files else None, given.parameter, given.output)
     print(f"Wrote {given.output / 'report.html'}")
     if "findings" in headline:
         print(textwrap.fill(headline["findings"], 88))
@@ -179,6 +184,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if threading.current_thread() is threading.main_thread():
         # As for Ctrl-C, so that kernels are shut down and copies of the data removed.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # If this is installed, importing nbformat builds 39 parsers that no notebook's schema uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         return given.run(given)
     except (ValueError, OSError, RuntimeError) as error:

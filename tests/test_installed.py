@@ -136,9 +136,23 @@ def test_an_upgrade_that_changes_only_a_callee_is_not_hidden_by_the_cache(packag
     assert normal_tail(package) == pytest.approx(TAIL / 2)
 
 
+def test_a_watcher_is_told_of_compiling_but_only_when_it_happens(package, tmp_path):
+    before = (
+        "import atexit, gc, io, sys; sys.stderr = seen = io.StringIO(); seen.isatty = lambda: 1"
+    )
+    before += (
+        "\natexit.register(lambda: open('seen', 'w').write(f'{gc.isenabled()} {seen.getvalue()}'))"
+    )
+    for compiles in [True, False]:
+        normal_tail(package, before)
+        said = (tmp_path / "seen").read_text()
+        assert said.startswith("True") and ("Compiling" in said) == compiles
+
+
 def test_kernels_work_without_numbas_private_switch(package):
     before = "import numba; del numba.core.options.DefaultOptions._nrt"
-    before += "\nfrom ranklib._core import jit; assert jit._UNCOUNTED == {}"
+    before += "\nnumba.version_info = numba.version_info._replace(short=(9, 9))"
+    before += "\nfrom ranklib._core import jit; assert jit._UNCOUNTED == jit.CALLEE == {}"
     assert normal_tail(package, before) == pytest.approx(TAIL)
 
 

@@ -15,8 +15,9 @@
 # they agree on?**
 #
 # This primer answers with methods that need no model. They are the first things to try on any set
-# of rankings, and they are what `ranklib report` starts from. It uses the rankings, mid-ranks and
-# Kendall distance of [chapter 1](../01-rank-data.ipynb).
+# of rankings, and they are what the library's automatic report, in
+# [chapter 15](../15-your-own-data.ipynb), starts from. It uses the rankings, mid-ranks and Kendall
+# distance of [chapter 1](../01-rank-data.ipynb).
 #
 # **You will learn to**
 #
@@ -327,7 +328,8 @@ wins
 # %% [markdown]
 # Montroll beats Kiss by 4,064 to 3,476, and Wright by 4,597 to 3,664. He beats the other two as
 # well. So he is the Condorcet winner, although he came third in first choices. Ordering all the
-# items by contests won less contests lost is **Copeland's rule**.
+# items by contests won less contests lost is **Copeland's rule**. Kiss beats all but Montroll, so
+# it puts him second.
 #
 # It is tempting to think that majorities must always fit together like this. They need not. Three
 # raters are enough to show it.
@@ -345,7 +347,8 @@ rl.agreement.condorcet(circle)
 #
 # **Kemeny's rule** picks the ordering whose total Kendall distance from the raters is least. It is
 # to rankings what the median is to numbers. An ordering that puts $a$ above $b$ disagrees on that
-# pair with the $N_{ba}$ raters who said the opposite, so its total distance is
+# pair with the $N_{ba}$ raters who said the opposite. Pairs that a voter left open add the same to
+# every ordering, so we leave them out, and the total distance is
 #
 # $$K = \sum_{a \text{ above } b} N_{ba}.$$
 #
@@ -362,9 +365,9 @@ best = min(itertools.permutations(ballots.items), key=total_distance)
 print(" > ".join(best), total_distance(best))
 
 # %% [markdown]
-# Twenty items have over $10^{18}$ orderings, so `ranklib` does not try them all. It solves an
-# integer program, with a 0 or 1 for each pair, and `exact` tells you whether it proved its answer
-# to be the best.
+# Twenty items have over $10^{18}$ orderings, so `ranklib` does not try them all. It gives each pair
+# a 0 or 1 for which comes first, and uses a search that rules out most orderings without trying
+# them. `exact` tells you whether it proved its answer to be the best.
 
 # %%
 kemeny = rl.agreement.consensus(ballots, method="kemeny")
@@ -473,7 +476,7 @@ expected = rl.agreement.between(
 check(answer, expected.pvalue, tolerance=0.015, hint="Subset, then use between.")
 
 # %% [markdown]
-# **Exercise 4 (hard).** Show that the mean of Spearman's correlation over all pairs of different
+# **Exercise 4 (hard, a derivation).** Show that the mean of Spearman's correlation over all pairs of different
 # raters is $(n W - 1) / (n - 1)$. Then check it: compute that mean directly for `panel`, and store
 # it.
 

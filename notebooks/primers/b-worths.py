@@ -181,7 +181,8 @@ pd.DataFrame(offered[:3], columns=poll.items).astype(int)
 #
 # where $q_k$ is 0 for a choice in which $k$ was not on offer. For the curvature we need the
 # derivative of $q_k$. By the quotient rule it is $q_k (1 - q_k)$ with respect to $u_k$, and
-# $-q_k q_j$ with respect to another $u_j$. So the information is now a matrix,
+# $-q_k q_j$ with respect to another $u_j$. The information is now the matrix $I$ (not the identity)
+# of minus the second derivatives,
 #
 # $$I = \sum_{\text{choices}} \big(\operatorname{diag}(q) - q q^\top\big).$$
 #
@@ -230,8 +231,9 @@ for step in range(6):
 
 # %% [markdown]
 # After a few steps the slopes vanish. Could there be a higher peak somewhere else? Not in this
-# model. Each term of $I$ is the covariance matrix of a choice, so the log-likelihood curves
-# downward in every direction, and has only one peak.
+# model. Each term of $I$ is the covariance matrix of a choice, and for any direction $h$ it makes
+# $h^\top I h$ a sum of variances, $\sum_k q_k h_k^2 - (\sum_k q_k h_k)^2$. Those are never
+# negative, so the log-likelihood curves downward in every direction, and has only one peak.
 #
 # The estimates' covariance matrix is the inverse of the information, and their standard errors are
 # the square roots of its diagonal.
@@ -247,7 +249,8 @@ fit
 # %% [markdown]
 # `ranklib` finds the same numbers. Each is a log worth against Angela Alioto's, with a 95% interval
 # of 1.96 standard errors on each side. The ratio of two worths is the exponential of the
-# difference, so a candidate at 1.1 has three times her worth.
+# difference, so a candidate at 1.1 has three times her worth. The column `p` tests whether a log
+# worth is 0. AIC and BIC are scores for comparing models, which we meet later.
 #
 # ### Comparing any two items
 #
@@ -264,8 +267,10 @@ fit
 fit.plot();
 
 # %% [markdown]
-# The poll cannot put the three leaders in order, since their intervals overlap widely. It does show
-# that Alioto is behind them, and well ahead of the rest.
+# The picture measures log worths from their mean, and each bar is 1.96 quasi-standard errors on
+# either side. Overlap is only a rough guide. To test a gap, compare it with 1.96 times the standard
+# error of the difference. The poll cannot separate Kim from either rival, and Leno's lead over
+# Breed is borderline. It does show that Alioto is behind them, and well ahead of the rest.
 #
 # ## Worths that depend on something
 #
@@ -355,7 +360,8 @@ except rl.DataError as error:
 #
 # A small standard error says that the model's parameters are pinned down. It does not say that the
 # model is right. To learn that, we simulate ballots from the fit and compare them with the real
-# ones. Here are the first choices of the whole election.
+# ones. Here are the first choices of the whole election. To save time the library compares a sample
+# of 20,000 voters, and `lower` and `upper` hold 90% of the simulations.
 
 # %%
 whole = rl.luce.fit(election)
@@ -441,7 +447,7 @@ expected = 2 * (apart.llf - rl.luce.fit(ward, "item + item:precinct").llf)
 check(answer, expected, tolerance=0.01, hint="Call larger.lr_test(smaller).")
 
 # %% [markdown]
-# **Exercise 4 (hard).** Here is another story. Each item $k$ sets off at the same moment and
+# **Exercise 4 (hard, a derivation).** Here is another story. Each item $k$ sets off at the same moment and
 # arrives after an exponential time $T_k$ with rate $\omega_k$, independently of the others. The
 # ranking is the order of arrival. Show that this is the Plackett–Luce model, and deduce that the
 # chance of $a$ being ranked above $b$ does not depend on the other items. Then simulate 100,000

@@ -68,7 +68,7 @@ plot_wright(one)
 # ## A mixture
 #
 # Suppose that there are several camps, which market researchers call **segments**. A share $\pi_s$
-# of the voters belongs to segment $s$, and that segment has its own worths $\omega_s$. Write
+# of the voters belongs to segment $s$, and that segment has its own worth for each item. Write
 # $f_s(y)$ for the Plackett–Luce probability of the ranking $y$ under those worths. We do not see a
 # voter's segment, so the probability of her ballot is a sum over the possibilities:
 #
@@ -230,6 +230,7 @@ def m_step(memberships, worths):
 # %% alt="The log-likelihood at each step of EM. It rises steeply for about five steps, and then slowly levels off far above the line for one segment."
 def em(segments, steps):
     shares = np.full(segments, 1 / segments)
+    # Random positive numbers that sum to 1, a row for each segment.
     worths = rng.dirichlet(np.ones(ranks.shape[1]), size=segments)
     path = []
     for _ in range(steps):
@@ -269,10 +270,10 @@ two.plot();
 
 # %% [markdown]
 # The worths in each segment sum to 1, so each is the chance of a first place there. About 58% of
-# these voters favour Kiss, the Progressive, and have almost no use for Wright, the Republican. The
-# other 42% feel the opposite. Montroll, the Democrat, is the favourite of neither segment and
-# acceptable to both, which is how he came to beat each rival head to head. Nobody told the model
-# about parties.
+# these voters belong to a segment in which Kiss, the Progressive, is the likeliest first choice,
+# and which has almost no use for Wright, the Republican. The other 42% feel the opposite. Montroll,
+# the Democrat, is the favourite of neither segment and acceptable to both, which is how he came to
+# beat each rival head to head. Nobody told the model about parties.
 #
 # Does the mixture mend the fault that we began with?
 
@@ -305,7 +306,8 @@ plt.ylabel("voters");
 #
 # where $m$ is the number of free parameters and $n$ the number of raters. Lower is better. To see
 # where the charge comes from, recall that $n$ raters pin a parameter down to a range of about
-# $1 / \sqrt n$. If we average the likelihood over all the values that the parameter might have had,
+# $1 / \sqrt n$. A fair score for a model is not its best likelihood but its average, over all the
+# values that the parameter might have had, as [primer D](d-mallows.ipynb) explains. In that average
 # only that small part counts, and the log of the average loses about $\frac12 \log n$. Each new
 # segment of ours has four free worths and a share, so it costs $5 \log 3760 = 41$.
 #
@@ -314,7 +316,7 @@ plt.ylabel("voters");
 # needless segment fits the noise of the first half, which does not help with the second.
 
 # %%
-shuffled = ballots.to_frame().sample(frac=1, random_state=rng)
+shuffled = ballots.to_frame().sample(frac=1, random_state=rng)  # rows at random
 learn = rl.Rankings.from_ranks(shuffled[::2])
 held_out = rl.Rankings.from_ranks(shuffled[1::2])
 
@@ -378,8 +380,8 @@ split.worths().assign(share=split.shares).round(2)
 # bend to fit it. It would be easy to tell a story about admirers of $a$ and admirers of $b$, but we
 # made these raters, and we know that they are all alike. Notice that the segments agree about
 # everything else. Before you give a segment a name, see whether it really disagrees with the rest,
-# and whether a single crowd would have gained as much. `ranklib report` asks both questions before
-# it speaks of camps.
+# and whether a single crowd would have gained as much. The library's automatic report asks both
+# questions before it speaks of camps.
 #
 # ## Summary
 #
@@ -446,7 +448,7 @@ expected = two.pairwise().loc["Montroll", "Wright"]
 check(answer, expected, tolerance=1e-3, hint="Use Bradley-Terry in each segment.")
 
 # %% [markdown]
-# **Exercise 4 (hard).** Prove that `improve_worths` never lowers the weighted log-likelihood. Use
+# **Exercise 4 (hard, a derivation).** Prove that `improve_worths` never lowers the weighted log-likelihood. Use
 # the same trick as EM: a concave function lies below its tangent, so
 # $\log T \le \log T_0 + T / T_0 - 1$, where $T_0$ is a total under the old worths. Then start from
 # equal worths, apply it 100 times with all weights 1, and store the result.

@@ -114,7 +114,8 @@ ballots = rl.Rankings.from_ranks(frame)
 
 centres = pd.DataFrame(perm.all_permutations(5), columns=frame.columns)
 centres.index = rl.Rankings.from_ranks(centres).orderings()
-total = pd.Series({name: ballots.distances(name).sum() for name in centres.index})
+total = {name: ballots.counts @ ballots.distances(name) for name in centres.index}
+total = pd.Series(total)
 total.sort_values(kind="stable").head(5).to_frame("total distance")
 
 # %% [markdown]
@@ -175,8 +176,8 @@ print(f"The likeliest centre has probability {likeliest.iloc[0]:.2f}.")
 # of the centres that put him first.
 
 # %%
-first = (centres == 1).mul(of_centre, axis=0).sum()
-last = (centres == 5).mul(of_centre, axis=0).sum()
+first = of_centre @ (centres == 1)  # adds up the centres that put an item first
+last = of_centre @ (centres == 5)
 pd.DataFrame({"first": first, "last": last}).round(2)
 
 # %% [markdown]
@@ -197,8 +198,8 @@ print(f"precision {fit.precision:.2f}; {first.idxmax()} is first with {found:.2f
 # %% [markdown]
 # ## A model with no shape
 #
-# Mallows's model has one hump, and [primer C](c-camps.ipynb) showed that these voters have two. The
-# most flexible alternative gives each of the $K$ possible rankings its own probability,
+# Mallows's model has one hump, and [primer C](c-camps.ipynb) found at least two among these voters.
+# The most flexible alternative gives each of the $K$ possible rankings its own probability,
 # $\theta_1, \dots, \theta_K$. If $N_k$ raters give ranking $k$, the likelihood is
 #
 # $$P(\text{data} \mid \theta) = \prod_k \theta_k^{N_k}.$$
@@ -288,7 +289,7 @@ print(f"formula {formula:.3f}, simulation {average:.3f}")
 # %%
 def evidences(sample):
     data = rl.Rankings.from_ranks(sample)
-    totals = [data.distances(name).sum() for name in centres.index]
+    totals = [data.counts @ data.distances(name) for name in centres.index]
     logs = log_prior - np.outer(totals, precisions) - len(sample) * constants
     counts = np.bincount(perm.lexicographic_index(sample), minlength=120)
     return {
@@ -355,7 +356,25 @@ above = centres.eval("Montroll < Wright")
 check(answer, above @ of_centre, tolerance=1e-3, hint="Rank 1 is best.")
 
 # %% [markdown]
-# **Exercise 3 (hard).** Use the Dirichlet integral to show that $\theta_k$ has mean $m = a_k / M$
+# **Exercise 3 (medium).** Three items have six rankings. Ten raters give the first ranking six
+# times, the second four times, and the others never. With one imaginary rater for each ranking,
+# what is the chance that the next *two* raters both give the third?
+
+# %% [markdown] tags=["solution"]
+# The first of them does so with chance $1 / 16$. She then counts as a real rater, so the second
+# does with chance $2 / 17$. The two are not independent, because the first teaches us about
+# $\theta$.
+
+# %% tags=["solution"]
+answer = 1 / 16 * 2 / 17
+print(f"{answer:.5f}")
+
+# %% tags=["check"]
+theta = rng.dirichlet([7, 5, 1, 1, 1, 1], 400_000)
+check(answer, (theta[:, 2] ** 2).mean(), tolerance=3e-4, hint="Take them in turn.")
+
+# %% [markdown]
+# **Exercise 4 (hard, a derivation).** Use the Dirichlet integral to show that $\theta_k$ has mean $m = a_k / M$
 # and variance $m (1 - m) / (M + 1)$. Store the variance of $\theta_1$ for $a = (3, 2, 1)$.
 
 # %% [markdown] tags=["solution"]

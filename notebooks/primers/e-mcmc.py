@@ -109,7 +109,8 @@ print(f"Montroll wins {wins} of {voters}. His mean lead is {exact_mean:.3f}.")
 # ## The Metropolis–Hastings step
 #
 # From the state $x$, **propose** a state $y$ with some probability $q(x, y)$ that we are free to
-# choose. Then either accept it, or stay at $x$ and count $x$ again.
+# choose. (For a continuous unknown, $p$ and $q$ are densities.) Then either accept it, or stay at
+# $x$ and count $x$ again.
 #
 # If we always accepted, the flows would be $p(x) q(x, y)$ one way and $p(y) q(y, x)$ the other, and
 # one would usually be too large. So we thin the larger flow until it matches the smaller. That
@@ -250,13 +251,15 @@ for size in [0.02, 0.5]:
 #
 # $$p(u, z \mid \text{data}) \propto \prod_k e^{-u_k^2 / 2} \times \prod_{i, k} e^{-(z_{ik} - u_k)^2 / 2}$$
 #
-# if every rater's scores are in the order of her ranking, and 0 otherwise. To find a full
-# conditional, keep only the factors that hold that unknown.
+# if every rater's scores are in the order of her ranking, and 0 otherwise. The sign $\propto$ means
+# equal up to a constant factor. To find a full conditional, keep only the factors that hold that
+# unknown.
 #
 # **A score.** Only one factor holds $z_{ik}$, and it is the density of $N(u_k, 1)$. The order
 # confines the score between those of the items that the rater put just below and just above. So its
-# full conditional is that normal, **truncated** to an interval. To draw from it, pick a uniform
-# number between the values of $\Phi$ at the two ends, and apply the inverse of $\Phi$.
+# full conditional is that normal, **truncated** to an interval. To draw from it, subtract $u_k$
+# from both ends, and pick a uniform number $U$ between their values of $\Phi$. The draw is
+# $u_k + \Phi^{-1}(U)$. This works because $\Phi$ of a standard normal is uniform.
 #
 # **A mean.** The factors that hold $u_k$ have the exponent
 #
@@ -355,23 +358,24 @@ bracket = 1 + 2 * (0.9 ** np.arange(1, 500)).sum()
 check(answer, 400 * bracket, tolerance=1, hint="Sum the geometric series.")
 
 # %% [markdown]
-# **Exercise 3 (medium).** From `centred`, find the posterior mean of the share of voters who put
-# Kiss above Wright. Compare it with their share in the sample.
+# **Exercise 3 (medium).** From `centred`, find the posterior mean of the model's chance that a
+# voter puts Kiss above Wright. Compare it with the share who do in the sample.
 
 # %% tags=["solution"]
 answer = ndtr((draws["Kiss"] - draws["Wright"]) / np.sqrt(2)).mean()
 print(f"{answer:.2f}, against {(ballots['Kiss'] < ballots['Wright']).mean():.2f}")
 
 # %% tags=["check"]
-felt = centred + rng.normal(size=centred.shape)
+felt = centred + rng.normal(size=(40, *centred.shape))
 expected = (felt[..., 0] > felt[..., 4]).mean()
-check(answer, expected, tolerance=0.02, hint="Apply Φ to each draw, then average.")
+check(answer, expected, tolerance=0.004, hint="Apply Φ to each draw, then average.")
 
 # %% [markdown]
-# **Exercise 4 (hard).** For a positive unknown it is natural to propose $y = x e^{\varepsilon}$,
-# with $\varepsilon$ standard normal. Show that the proposal ratio is $y / x$. Suppose that the
-# target is $p(x) \propto x^2 e^{-x}$, whose mean is 3, and that you forget the ratio. What mean
-# will your chain find?
+# **Exercise 4 (hard, a derivation).** For a positive unknown it is natural to propose
+# $y = x e^{\varepsilon}$, with $\varepsilon$ standard normal. Find the density of $y$ by a change
+# of variable, and show that the proposal ratio is $y / x$. Suppose that the target is
+# $p(x) \propto x^2 e^{-x}$, whose mean is 3, and that you forget the ratio. What mean will your
+# chain find?
 
 # %% [markdown] tags=["solution"]
 # The density of $\log y$ is $\phi(\log y - \log x)$, where $\phi$ is the standard normal density.

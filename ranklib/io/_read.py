@@ -147,7 +147,7 @@ def _settled(content: bytes, suffix: str, given: dict[str, Any]) -> Found:
     rows = range(min([50, *(len(lines) for _, _, lines in good)]))
     row = next((r for r in rows if len({_in_words(*g[1:], r) for g in good}) > 1), 0)
     shown = [
-        f"With {as_code(choice)}: {_in_words(data, lines, row)} ({count(len(data), 'rater')})."
+        f"With {as_code(choice)}: {_in_words(data, lines, row)} ({count(len(data), 'rater')} in all)."
         for choice, data, lines in good
     ]
     choices = " or ".join(as_code(choice) for choice, _ in readings)

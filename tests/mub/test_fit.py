@@ -333,6 +333,13 @@ def test_labels_stay_text():
     )
 
 
+def test_profiles_go_by_their_names_or_else_by_their_covariates():
+    fit = mub.fit(rl.datasets.load("anes96"), "ClinLR", 7, xi="PID + age")
+    new = pd.DataFrame({"PID": [0, 6], "age": [20.5, 70]})
+    assert "PID = 6, age = 70" in drawn_text(fit.plot_profiles(new))
+    assert AWKWARD[0] in drawn_text(fit.plot_profiles(new.set_axis(AWKWARD[:2])))
+
+
 def test_labels_in_the_plane_do_not_collide():
     fit = mub.fit_counts([109, 317, 236, 160, 67, 36, 19])
     ax = mub.plot_items(dict.fromkeys([*AWKWARD, "five", "six"], fit))
