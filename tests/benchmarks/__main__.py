@@ -15,7 +15,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.pop("RANKLIB_THREADS", None)
 
 import ranklib as rl  # noqa: E402
-from tests.benchmarks import growth, speed, waiting, worths  # noqa: E402
+from tests.benchmarks import growth, many_items, speed, waiting, worths  # noqa: E402
 from tests.benchmarks.measuring import PEERS, ROOT  # noqa: E402
 
 PAGE = ROOT / "book" / "performance.md"
@@ -40,6 +40,7 @@ PARTS = {
     for part in [machine, speed.sushi, speed.simulated, speed.goldberg, speed.primates]
     + [
         speed.bakeoff,
+        many_items.many_items,
         speed.mub,
         worths.worths,
         speed.chains,

@@ -72,6 +72,12 @@ def _perturbation() -> Iterator[list[str]]:
         columns = drawn["theta"], first, first.all(axis=1), relative(central) == usual
         return np.column_stack(columns).astype(np.float32)
 
+    def four_chains(seed: int) -> tuple[float, np.ndarray]:
+        seconds, result = timed(fit, seed=seed, progress=False)
+        return seconds, quantities(
+            {k: np.concatenate(v.values) for k, v in result.posterior.items()}
+        )
+
     peer = "the paper's sandwich in NumPy"
     given = {"counts": layout.counts(), "a": short.concentration, "draws": 100_000, "warmup": 500}
     scores = contest(
@@ -80,11 +86,13 @@ def _perturbation() -> Iterator[list[str]]:
             "orbit": _ours(fit, quantities, sampler="orbit", draws=500_000),
             "long": _ours(fit, quantities, draws=100_000),
             "short": _ours(fit, quantities),
+            "default": four_chains,
         }
     )
     yield _row("`orbit`", scores, "orbit", peer, 100)
     yield _row("default, 100,000 draws", scores, "long", peer, 10)
     yield _row("default, 2,000 draws", scores, "short", peer, 10)
+    yield _row("default, 4 chains of 2,000", scores, "default", peer, 10)
 
 
 def _invariants(drawn: Any) -> np.ndarray:
