@@ -1,6 +1,7 @@
 """A small, seeded run of `ranklib calibrate`. The book's page has the full one."""
 
 import logging
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 from distributed import LocalCluster
 from scipy import stats
 
+from ranklib import perturbation
 from ranklib._core.calibration import places_of
 from ranklib.cli import main
 from ranklib.reports._calibrate import p_value
@@ -15,8 +17,20 @@ from ranklib.reports._calibrate import p_value
 SIZES = {"perturbation": 40, "wandering": 40, "joint": 40, "mub": 200, "luce": 100}
 
 
+# A replicate's fit has the default settings. These runs are shorter, and may warn.
+SHORT = {
+    "perturbation": {"draws": 1000, "chains": 2},
+    "perturbation-many": {"draws": 500, "warmup": 200, "chains": 2},
+}
+
+
 def calibrate(folder, model, replicates, *flags):
-    code = main(["calibrate", model, "--replicates", str(replicates), "-o", str(folder), *flags])
+    arguments = ["calibrate", model, "--replicates", str(replicates), "-o", str(folder), *flags]
+    with pytest.MonkeyPatch.context() as patch:
+        if model in SHORT:
+            patch.setattr(perturbation, "fit", partial(perturbation.fit, **SHORT[model]))
+            arguments += ["--workers", "1"]  # in this process, where the patch holds
+        code = main(arguments)
     return code, pd.read_csv(folder / "calibration.csv")
 
 

@@ -22,6 +22,11 @@ class Algebra(NamedTuple):
     def times(self, outer: np.ndarray | int, inner: np.ndarray | int) -> np.ndarray:
         return self.error[outer, self.inverse[inner]]
 
+    def errors_made(self, counts: np.ndarray, central: np.ndarray) -> np.ndarray:
+        """How many raters made each error, given (group, ranking) counts and the groups' centres."""
+        answers = self.error[:, self.inverse[central]]
+        return counts[np.arange(len(central)), answers].sum(axis=1)
+
     def working(self, errors: str) -> np.ndarray:
         """From a rank vector's index to that of what the errors act on, and equally back.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,10 @@ import pandas as pd
 
 from ranklib._core.errors import count
 from ranklib._core.groups import group_names, matching
-from ranklib.mcmc._result import intervals
+from ranklib.mcmc._result import SampledFit, intervals
+from ranklib.perturbation._precision import PrecisionEstimate
 from ranklib.perturbation._tally import Table
+from ranklib.rankings import Rankings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,19 +40,6 @@ class Answers:
 
         return central_rankings(self.central(), most, ax)
 
-    def _agreement(self, central: np.ndarray) -> pd.DataFrame:
-        central = central.reshape(-1, len(self._table.groups))
-        same = [(central == column[:, None]).mean(axis=0) for column in central.T]
-        return pd.DataFrame(same, index=self._table.groups, columns=self._table.groups)
-
-    def _places(self, ranks: np.ndarray, level: float) -> pd.DataFrame:
-        """From (draw, group, item) ranks."""
-        labels = [group_names(self._table.groups), self._table.data.items]
-        index = pd.MultiIndex.from_product(labels, names=["group", "item"])
-        table = intervals(ranks.reshape(len(ranks), -1).astype(float), index, level)
-        group = np.repeat(np.arange(ranks.shape[1]), ranks.shape[2])
-        return table.iloc[np.lexsort([table["mean"], group])]
-
     def _chosen(self, where: Mapping[str, Any] | None) -> np.ndarray:
         groups = self._table.groups.to_frame(index=False)
         return np.flatnonzero(matching(groups, where or {}))
@@ -60,3 +50,39 @@ class Answers:
             f"{count(table.data.n_raters, 'rater')} in {count(len(table.groups), 'group')}; "
             f"{len(table.data.items)} items; errors permute {table.errors}."
         )
+
+
+@dataclass(repr=False, eq=False)
+class SampledAnswers(Answers, SampledFit):
+    """What the two kinds of fit share."""
+
+    data: Rankings
+    by: list[str]
+    errors: str
+    precision_estimate: PrecisionEstimate | None
+    round_trips: np.ndarray
+
+    @property
+    def precision_se(self) -> float | None:
+        """The standard error of an estimated precision; NaN on a boundary, None if it was given."""
+        return None if self.precision_estimate is None else self.precision_estimate.se
+
+    @property
+    def _visited(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rank vectors, and which one each (chain, draw, group) has for its centre."""
+        raise NotImplementedError
+
+    def agreement(self) -> pd.DataFrame:
+        """The probability that two groups have the same central ranking."""
+        central = np.concatenate(self._visited[1])
+        same = [(central == column[:, None]).mean(axis=0) for column in central.T]
+        return pd.DataFrame(same, index=self._table.groups, columns=self._table.groups)
+
+    def places(self, level: float = 0.9) -> pd.DataFrame:
+        """Each item's place in each group's central ranking: its mean, sd and central interval."""
+        ranks = self._visited[0][np.concatenate(self._visited[1])]
+        labels = [group_names(self._table.groups), self._table.data.items]
+        index = pd.MultiIndex.from_product(labels, names=["group", "item"])
+        table = intervals(ranks.reshape(len(ranks), -1).astype(float), index, level)
+        group = np.repeat(np.arange(ranks.shape[1]), ranks.shape[2])
+        return table.iloc[np.lexsort([table["mean"], group])]

@@ -24,6 +24,7 @@ class Rows(NamedTuple):
     loose: np.ndarray  # whether those places are themselves in doubt, and must be sampled
     raters: np.ndarray
     start: np.ndarray
+    apart: bool = False  # all are of one length and none is loose, so a group's errors all differ
 
 
 def described(ranks: np.ndarray, errors: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -63,8 +64,9 @@ class Ballots:
         row = np.repeat(np.arange(len(answers)), copies)
         self.row_group = group[row]
         start = np.searchsorted(self.row_group, np.arange(len(self.groups) + 1))
-        self.rows = Rows(tiers[row], length[row], loose[row], (raters // copies)[row], start)
-        self.stops = np.isin(np.arange(p + 1), length)
+        self.stops, self.any_loose = np.isin(np.arange(p + 1), length), bool(loose.any())
+        apart = bool(self.stops.sum() == 1) and not self.any_loose
+        self.rows = Rows(tiers[row], length[row], loose[row], (raters // copies)[row], start, apart)
 
     def orders(self, rng: np.random.Generator) -> np.ndarray:
         """For each row, an ordering that it allows."""

@@ -16,7 +16,7 @@ from ranklib._core.errors import DataError, unknown
 from ranklib._core.groups import group_names
 from ranklib.perturbation._answers import Answers
 from ranklib.perturbation._events import Event, holds
-from ranklib.perturbation._kernels import log_rising, log_risings
+from ranklib.perturbation._kernels import log_risings
 from ranklib.perturbation._prior import chosen_concentration, log_central_prior
 from ranklib.perturbation._tally import Table
 from ranklib.rankings import Rankings
@@ -147,10 +147,8 @@ def exact(
     for k in range(table.size):
         m = _error_count(table, counts, k)
         short = m.max() < m.size  # then a table of every count is the cheaper way
-        values = np.arange(m.max() + 1.0) if short else m.ravel().astype(float)
-        gains = log_risings(np.full(len(values), a[k]), values)
-        logs += gains[m] if short else gains.reshape(m.shape)
+        logs += log_risings(a[k], np.arange(m.max() + 1))[m] if short else log_risings(a[k], m)
     total = logsumexp(logs)
-    evidence = total - log_rising(float(a.sum()), float(counts.sum()))
+    evidence = total - log_risings(a.sum(), counts.sum())
     joint = np.exp(logs - logs.max())
     return ExactPosterior(table, joint / joint.sum(), a, float(evidence))

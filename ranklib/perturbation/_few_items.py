@@ -61,19 +61,27 @@ def given_theta(
 
 @leaf
 def collapsed(
-    rng: Generator, model: Model, beta: float, central: np.ndarray, m: np.ndarray, out: np.ndarray
+    rng: Generator,
+    model: Model,
+    beta: float,
+    j: int,
+    central: np.ndarray,
+    m: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    """Equation 5 for each group in turn, given the others."""
+    """Draw group j's centre from equation 5, given the others."""
     counts, rising, level, size = model.by_centre, model.rising, model.level, len(m)
-    for j in range(len(central)):
-        _count(counts, j, central[j], -1, m)
-        out[:] = 0
-        for k in range(0, size, 2):
-            first, second = rising[level[k]][m[k] :], rising[level[k + 1]][m[k + 1] :]
-            one, two = counts[k][j * size :], counts[k + 1][j * size :]
-            for r in range(size):
-                out[r] += first[one[r]] + second[two[r]]
-        for r in range(size):
-            out[r] = beta * out[r] + model.log_prior[j, r]
-        central[j] = redraw(rng, out, central[j])
-        _count(counts, j, central[j], 1, m)
+    _count(counts, j, central[j], -1, m)
+    for r in range(0, size, 6):  # six sums at a time, which stay in registers
+        a = b = c = d = e = f = 0.0
+        at = np.uint64(j * size + r)
+        for k in range(size):
+            gain, before, n = rising[level[k]], np.uint64(m[k]), counts[k][at:]
+            a, b = a + gain[before + n[0]], b + gain[before + n[1]]
+            c, d = c + gain[before + n[2]], d + gain[before + n[3]]
+            e, f = e + gain[before + n[4]], f + gain[before + n[5]]
+        out[r], out[r + 1], out[r + 2], out[r + 3], out[r + 4], out[r + 5] = a, b, c, d, e, f
+    for r in range(size):
+        out[r] = beta * out[r] + model.log_prior[j, r]
+    central[j] = redraw(rng, out, central[j])
+    _count(counts, j, central[j], 1, m)

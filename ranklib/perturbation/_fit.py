@@ -1,27 +1,25 @@
 """Fitting the model by MCMC."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ranklib._core.arguments import one_of
 from ranklib._core.errors import ConvergenceWarning, warn
-from ranklib._core.groups import group_names
-from ranklib.mcmc._chains import Plan, run
+from ranklib.mcmc._chains import Plan, longer_runs
 from ranklib.mcmc._result import first_converged
 from ranklib.perturbation import _urn_fit
 from ranklib.perturbation._algebra import MOST_ITEMS
 from ranklib.perturbation._ballots import Ballots, described
-from ranklib.perturbation._chain import SAMPLERS, PerturbationChain, build_model
+from ranklib.perturbation._chain import DRAWS, SAMPLERS, build_model, chain_for
 from ranklib.perturbation._precision import PrecisionEstimate, monte_carlo_em
 from ranklib.perturbation._prior import chosen_concentration, log_central_prior
-from ranklib.perturbation._result import PerturbationFit
+from ranklib.perturbation._result import PerturbationFit, assembled
 from ranklib.perturbation._tally import Table
-from ranklib.perturbation._urn_chain import first_ladder, work_of
 from ranklib.perturbation._urn_result import CollapsedFit
 from ranklib.rankings import Rankings, require_rankings
 
@@ -43,7 +41,7 @@ def fit(
     chains: int = 4,
     seed: int | np.random.Generator | None = None,
     progress: bool | None = None,
-) -> Any:
+) -> PerturbationFit | CollapsedFit:
     """Sample the posterior of the groups' central rankings and of the errors' probabilities.
 
     The result is a `PerturbationFit`. With over 7 items, or with ``distance`` or ``mass``, it is a
@@ -76,7 +74,8 @@ def fit(
         For each chain, a list with an ordering for each group. By default chains start apart.
     draws, warmup, chains : int
         Each chain keeps ``draws`` steps, after ``warmup`` steps that it discards. By default
-        it keeps 2,000; the sampler for many items may start with 1,000, and goes on if need be.
+        it keeps 2,000, or 1,000 if many items make a step costly, and the default sampler then
+        goes on until the diagnostics pass.
     seed : int or Generator, optional
         One seed gives one result, however many threads run it.
     progress : bool, optional
@@ -91,7 +90,7 @@ def fit(
     """
     one_of("sampler", sampler, SAMPLERS)
     require_rankings(data)
-    plan = Plan.checked(2000 if draws is None else draws, warmup, chains, seed)
+    plan = Plan.checked(DRAWS if draws is None else draws, warmup, chains, seed)
     special = {"concentration": concentration, "prior": prior, "start": start}
     special["sampler"] = None if sampler == "tempered" else sampler
     named, p = [name for name, value in special.items() if value is not None], len(data.items)
@@ -100,18 +99,20 @@ def fit(
         raise ValueError(
             f"{named[0]} is for the paper's prior on at most {MOST_ITEMS} items. Leave it out."
         )
+    fits: Iterator[PerturbationFit | CollapsedFit]
     if extended or not named and _mostly_short(data, errors):
-        wanted, ballots = (
-            _urn_fit.checked(precision, mass, distance, errors),
-            Ballots(data, by, errors),
+        wanted = _urn_fit.checked(precision, mass, distance, errors)
+        ballots = Ballots(data, by, errors)
+        fits = _urn_fit.sample(ballots, wanted, not extended, plan, draws is None, progress)
+    else:
+        table, extend = Table(data, by, errors), draws is None and sampler == "tempered"
+        fits = _sample(
+            table, plan, precision, sampler, concentration, prior, start, extend, progress
         )
-        if draws is None and work_of(ballots) * len(first_ladder(ballots)) > 5000:
-            plan = replace(plan, draws=1000)
-        sample = _urn_fit.sample if extended else _urn_fit.sample_with_theta
-        return first_converged(sample(ballots, wanted, plan, draws is None, progress))
-    return _fit_tabled(
-        Table(data, by, errors), plan, precision, sampler, concentration, prior, start, progress
-    )
+    result = first_converged(fits)
+    if result.precision_estimate and result.precision_estimate.on_boundary:
+        warn(result.precision_estimate.problems[0], UserWarning)  # a finding: the draws are sound
+    return result
 
 
 def _mostly_short(data: Rankings, errors: str) -> bool:
@@ -130,10 +131,10 @@ def mallows(
     >>> mallows(data, seed=1).central().columns[0]
     'a > b > c'
     """
-    return fit(data, by, distance=distance, mass=math.inf, **options)
+    return cast(CollapsedFit, fit(data, by, distance=distance, mass=math.inf, **options))
 
 
-def _fit_tabled(
+def _sample(
     table: Table,
     plan: Plan,
     precision: float | None,
@@ -141,63 +142,41 @@ def _fit_tabled(
     concentration: ArrayLike | None,
     prior: Any,
     start: Sequence[Any] | None,
+    extend: bool,
     progress: bool | None,
-) -> PerturbationFit:
-    import xarray as xr
-
-    data, errors = table.data, table.errors
+) -> Iterator[PerturbationFit]:
     log_prior = log_central_prior(table, prior)
     starts = _starts(table, start, log_prior, plan.chains)
-    theta, central = plan.storage(table.size), plan.storage(len(table.groups), dtype=np.int16)
     estimate = None
     if precision is None and concentration is None:
         brief = replace(plan, draws=min(max(plan.draws // 2, 100), 5000, 4_000_000 // table.size))
         estimate = monte_carlo_em(table, log_prior, sampler, brief, progress)
         precision = estimate.value
-    a = chosen_concentration(len(data.items), precision, concentration)
+    a = chosen_concentration(len(table.data.items), precision, concentration)
 
     model = build_model(table, a, log_prior)
-    running = [
-        PerturbationChain(table, model, sampler, rng, first)
+    chains = [
+        chain_for(table, sampler)(table, model, sampler, rng, plan.draws, first)
         for rng, first in zip(plan.generators(), starts, strict=True)
     ]
-    for c, chain in enumerate(running):
-        chain.record(theta[c], central[c])
-    run(running, plan, progress)
-
-    ladders = [chain.ladder for chain in running]
-    swaps = np.array([ladder.swaps[0] / ladder.swaps[1] for ladder in ladders])
-    moved, trips = np.array([ladder.tally for ladder in ladders]).T
-    if errors == "items":
-        central = table.public.astype(np.int16)[central]
-    posterior = xr.Dataset(
-        {
-            "theta": (("chain", "draw", "error"), theta),
-            "central": (("chain", "draw", "group"), central),
-        },
-        plan.coordinates()
-        | {"error": table.algebra.error_names(), "group": group_names(table.groups)},
-    )
-    result = PerturbationFit(
-        posterior,
-        plan,
-        data=data,
-        by=table.by,
-        errors=errors,
-        sampler=sampler,
-        precision=None if precision is None else float(precision),
-        precision_estimate=estimate,
-        concentration=a,
-        acceptance=None if sampler == "gibbs" else float(moved.mean() / plan.draws),
-        temperatures=np.array([1 / ladder.beta for ladder in ladders]),
-        swap_rates=swaps,
-        round_trips=trips,
-        _log_prior=log_prior,
-    )
-    if estimate is not None and estimate.on_boundary:
-        warn(estimate.problems[0], UserWarning)  # a finding: the draws themselves are sound
-    result._warn_if_doubtful()
-    return result
+    shapes = [(table.size, float), (len(table.groups), np.int16), (0, np.int64)]
+    for done, (theta, central, _) in longer_runs(chains, plan, shapes, extend, progress):
+        taken = float(np.mean([chain.taken for chain in chains]))
+        yield assembled(
+            table,
+            done,
+            theta,
+            central,
+            [chain.ladder for chain in chains],
+            sampler=sampler,
+            precision=None if precision is None else float(precision),
+            precision_estimate=estimate,
+            concentration=a,
+            acceptance=None if sampler == "gibbs" else taken / done.draws,
+            _log_prior=log_prior,
+        )
+        for chain in chains:  # the diagnostics failed
+            chain.wake()
 
 
 def _starts(table: Table, start: Any, log_prior: np.ndarray, chains: int) -> list[Any]:

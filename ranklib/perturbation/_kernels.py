@@ -1,4 +1,4 @@
-"""The samplers' compiled steps. Permutations are lexicographic indices.
+"""The compiled steps that the samplers for few items share. Permutations are lexicographic indices.
 
 ``central`` holds each group's central ranking, ``counts`` the (group, ranking) table of complete
 answers, and ``m`` how many raters made each error, given both.
@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
-from ranklib._core.jit import inline, kernel, leaf, span
-from ranklib.mcmc._normal import accept
+from ranklib._core.jit import inline, leaf, span
 from ranklib.perturbation._elementary import exp
 
-_TINY = 1e-300
+TINY = 1e-300  # the least that a theta may be
 
 
 class Model(NamedTuple):
@@ -32,6 +32,16 @@ class Model(NamedTuple):
     by_centre: np.ndarray  # see _few_items; empty where that does not apply
 
 
+class State(NamedTuple):
+    counts: np.ndarray  # (group, ranking), with partial answers completed
+    central: np.ndarray  # (replica, group)
+    m: np.ndarray  # (replica, error)
+    theta: np.ndarray  # (replica, error)
+    work: np.ndarray  # (4, error), and the next two: room to work
+    logs: np.ndarray  # (group, ranking)
+    spare: np.ndarray  # (error), of whole numbers
+
+
 @leaf
 def log_rising(a: float, n: float) -> float:
     """log Γ(a + n) − log Γ(a), without the cancellation that ruins it at large a."""
@@ -40,11 +50,18 @@ def log_rising(a: float, n: float) -> float:
     return (a - 0.5) * math.log1p(n / a) + n * (math.log(a + n) - 1) - n / (12 * a * (a + n))
 
 
-@kernel
-def log_risings(a: np.ndarray, n: np.ndarray) -> np.ndarray:
-    out = np.empty(len(a))
-    for i in range(len(a)):
+@leaf
+def _log_risings(a: np.ndarray, n: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(out)):
         out[i] = log_rising(a[i], n[i])
+
+
+def log_risings(a: ArrayLike, n: ArrayLike) -> np.ndarray:
+    """The same, elementwise."""
+    out = np.empty(np.broadcast(a, n).shape)
+    _log_risings(
+        np.full(out.shape, a, float).ravel(), np.full(out.shape, n, float).ravel(), out.ravel()
+    )
     return out
 
 
@@ -124,109 +141,6 @@ def count_errors(error: np.ndarray, answers: np.ndarray, r: int, sign: int, m: n
 
 
 @leaf
-def tabulate(error: np.ndarray, counts: np.ndarray, central: np.ndarray, m: np.ndarray) -> None:
-    m[:] = 0
-    for j in range(len(central)):
-        count_errors(error, counts[j], central[j], 1, m)
-
-
-@leaf
-def draw_theta(rng: Generator, a: np.ndarray, m: np.ndarray, theta: np.ndarray) -> None:
-    total = 0.0
-    for k in range(len(a)):
-        theta[k] = rng.standard_gamma(a[k] + m[k])
-        total += theta[k]
-    for k in range(len(a)):
-        theta[k] = max(theta[k] / total, _TINY) if total > 0 else 1 / len(a)
-
-
-@leaf
-def central_weights(
-    model: Model, beta: float, theta: np.ndarray, work: np.ndarray, out: np.ndarray
-) -> None:
-    """Equation 7 in logs, for every group and candidate ranking."""
-    size, error, weights = len(theta), model.error, model.weights
-    log_theta, row = work[0], work[1]
-    for k in range(size):
-        log_theta[k] = math.log(theta[k])
-    for j in range(len(out)):
-        for r in range(size):
-            out[j, r] = model.log_prior[j, r]
-    for u in range(weights.shape[1]):
-        first, last = model.start[u], model.start[u + 1]
-        if last - first == 1:
-            y = model.members[first]
-            for r in range(size):
-                row[r] = log_theta[error[y, r]]
-        else:
-            row[:] = 0
-            for y in model.members[first:last]:
-                for r in range(size):
-                    row[r] += theta[error[y, r]]
-            for r in range(size):
-                row[r] = math.log(row[r])
-        for j in range(len(out)):
-            if weights[j, u]:
-                n = beta * weights[j, u]
-                for r in range(size):
-                    out[j, r] += n * row[r]
-
-
-@kernel
-def conditional_logs(model: Model, theta: np.ndarray) -> np.ndarray:
-    """log P(central ranking | theta, data), as (draw, group, ranking)."""
-    size = theta.shape[1]
-    out, work = np.empty((len(theta), len(model.weights), size)), np.empty((2, size))
-    for d in range(len(theta)):
-        central_weights(model, 1.0, theta[d], work, out[d])
-        for logs in out[d]:
-            top, total = _highest(logs), 0.0
-            for r in range(size):
-                total += exp(logs[r] - top)
-            log_total = math.log(total)
-            for r in range(size):
-                logs[r] = logs[r] - top - log_total
-    return out
-
-
-@leaf
-def impute(
-    rng: Generator,
-    model: Model,
-    beta: float,
-    central: np.ndarray,
-    theta: np.ndarray,
-    mass: np.ndarray,
-    counts: np.ndarray,
-) -> None:
-    """Share the raters of each partial answer among the rankings that it allows.
-
-    Under tempering a cell of n raters counts as beta × n, and this shares out its whole part.
-    """
-    counts[:] = 0
-    for j in range(len(central)):
-        for u in range(model.weights.shape[1]):
-            left, first = int(beta * model.weights[j, u]), model.start[u]
-            last = model.start[u + 1] - first - 1
-            if left and last:
-                total = 0.0
-                for i in range(last + 1):
-                    total += theta[model.error[model.members[first + i], central[j]]]
-                    mass[i] = total
-                while last and left > 8:  # many raters: a binomial for each ranking
-                    taken = rng.binomial(left, 1 - mass[last - 1] / mass[last])
-                    counts[j, model.members[first + last]] += taken
-                    left, last = left - taken, last - 1
-                while last and left:  # a few: one by one
-                    point, i = rng.random() * mass[last], 0
-                    while i < last and mass[i] <= point:
-                        i += 1
-                    counts[j, model.members[first + i]] += 1
-                    left -= 1
-            counts[j, model.members[first]] += left
-
-
-@leaf
 def shift(model: Model, s: int, central: np.ndarray, m: np.ndarray, spare: np.ndarray) -> None:
     """Apply permutation s to every central ranking, which turns each error e into e ∘ s⁻¹."""
     for j in range(len(central)):
@@ -264,54 +178,36 @@ def orbit_weights(
 
 
 @leaf
-def propose(
-    rng: Generator, model: Model, local: bool, central: np.ndarray, m: np.ndarray, work: np.ndarray
-) -> int:
-    """The Metropolis step: the accepted permutation, or -1."""
-    ratio = 0.0
-    if local:
-        work[0, 0] = -np.inf
-        for k in range(1, len(m)):
-            work[0, k] = math.log(model.a[k])
-        s = pick(rng, work[0])
-        ratio = math.log(model.a[model.inverse[s]] / model.a[s])  # 0 under the Cayley prior
-    else:
-        s = int(rng.random() * len(m))
-    ratio += log_prior_after(model, s, central) - log_prior_after(model, 0, central)
-    return s if accept(rng, ratio + energy(model, m, s) - energy(model, m, 0)) else -1
-
-
-@leaf
 def collapsed(
     rng: Generator,
     model: Model,
     beta: float,
+    j: int,
     counts: np.ndarray,
     central: np.ndarray,
     m: np.ndarray,
     work: np.ndarray,
 ) -> None:
-    """Draw each central ranking from equation 5 given the others, with theta integrated out."""
+    """Draw group j's centre from equation 5, given the others."""
     size, error = len(m), model.error
     rising, levels, level = model.rising, model.levels, model.level
     out, now, gains = work[0], work[1], work[2]
-    for j in range(len(central)):
-        count_errors(error, counts[j], central[j], -1, m)
-        for k in range(size):
-            now[k] = _gain(rising, levels, level[k], m[k])
-            out[k] = 0.0
-        ready = 0
-        for y in range(size):
-            n = counts[j, y]
-            if n == 0:
-                continue
-            if n != ready:  # with many items most counts are 1, and share these gains
-                for k in range(size):
-                    gains[k] = _gain(rising, levels, level[k], m[k] + n) - now[k]
-                ready = n
-            for r in range(size):
-                out[r] += gains[error[y, r]]
+    count_errors(error, counts[j], central[j], -1, m)
+    for k in range(size):
+        now[k] = _gain(rising, levels, level[k], m[k])
+        out[k] = 0.0
+    ready = 0
+    for y in range(size):
+        n = counts[j, y]
+        if n == 0:
+            continue
+        if n != ready:  # with many items most counts are 1, and share these gains
+            for k in range(size):
+                gains[k] = _gain(rising, levels, level[k], m[k] + n) - now[k]
+            ready = n
         for r in range(size):
-            out[r] = beta * out[r] + model.log_prior[j, r]
-        central[j] = redraw(rng, out, central[j])
-        count_errors(error, counts[j], central[j], 1, m)
+            out[r] += gains[error[y, r]]
+    for r in range(size):
+        out[r] = beta * out[r] + model.log_prior[j, r]
+    central[j] = redraw(rng, out, central[j])
+    count_errors(error, counts[j], central[j], 1, m)

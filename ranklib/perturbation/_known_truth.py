@@ -36,9 +36,7 @@ def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
     data = Rankings.from_ranks(pd.DataFrame(places + 1).add_prefix("item "), {"group": group})
     data = hide(rng, data, rng.choice(["last", "unknown"])) if partial else data
     sampler = "gibbs" if planted else "tempered"
-    fit = perturbation.fit(
-        data, "group", 0.7, errors, sampler, draws=1000, chains=2, seed=rng, progress=False
-    )
+    fit = perturbation.fit(data, "group", 0.7, errors, sampler, seed=rng, progress=False)
     theta = truth_first(theta, fit.posterior["theta"])
     centre = ranks[truth_first(central, fit.posterior["central"])]
     liking = pd.DataFrame(liking_of(data)).groupby(data.to_frame()["group"]).sum().to_numpy()
@@ -65,8 +63,8 @@ def _many_items(rng: Generator, partial: bool, planted: bool) -> Outcome:
     data = Rankings.from_ranks(pd.DataFrame(places + 1).add_prefix("item "), {"group": group})
     data = hide(rng, data, rng.choice(["last", "unknown"])) if partial else data
     assumed = 2 * precision if planted else precision
-    options: dict[str, Any] = {"distance": distance, "mass": mass, "draws": 500, "warmup": 200}
-    fit = perturbation.fit(data, "group", assumed, **options, chains=2, seed=rng, progress=False)
+    options: dict[str, Any] = {"distance": distance, "mass": mass, "seed": rng, "progress": False}
+    fit = perturbation.fit(data, "group", assumed, **options)
     centre = truth_first(central + 1, fit.posterior["place"]).astype(int)
     liking = pd.DataFrame(liking_of(data)).groupby(data.to_frame()["group"]).sum().to_numpy()
     agreement = -(centre * liking).sum(axis=2).round(6)

@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, sparse
-from scipy.integrate import cumulative_trapezoid
 from scipy.special import gammaln, logsumexp, polygamma, psi, softmax
 
 from ranklib._core.display import Reported
 from ranklib.mcmc._chains import Plan, run
 from ranklib.mcmc._diagnostics import batch_means, rhat
 from ranklib.perturbation import _kernels
-from ranklib.perturbation._chain import PerturbationChain, build_model
+from ranklib.perturbation._chain import build_model, chain_for, orbit_logs
 from ranklib.perturbation._prior import MOST_PRECISION, concentration
 from ranklib.perturbation._tally import Table
 
@@ -49,7 +47,7 @@ class PrecisionEstimate(Reported):
     on_boundary : bool
         Whether the likelihood is highest at 0, or rises without end.
     problems : list of str
-        A boundary, or a reason to think that EM has not converged.
+        A boundary, then any reason to think that the search has not converged.
     """
 
     value: float
@@ -58,6 +56,11 @@ class PrecisionEstimate(Reported):
     path: np.ndarray
     on_boundary: bool
     problems: list[str]
+
+    @property
+    def _doubts(self) -> list[str]:
+        """A boundary, which comes first among the problems, is a finding and not a doubt."""
+        return self.problems[1:] if self.on_boundary else self.problems
 
     def summary(self) -> pd.DataFrame:
         """The estimate and its errors."""
@@ -80,15 +83,15 @@ class _Collapsed:
 
     def __init__(self, table: Table, m: np.ndarray) -> None:
         self.cycles, self.raters = table.algebra.cycles, float(table.weights.sum())
-        draw, error = np.nonzero(m)
-        terms, term = np.unique(m[draw, error] * 8 + self.cycles[error], return_inverse=True)
-        self.count, self.term_cycles = (terms // 8).astype(float), terms % 8
-        self.uses = sparse.csr_array((np.ones(len(term)), (draw, term)), (len(m), len(terms)))
+        self.draw, error = np.nonzero(m)
+        codes = m[self.draw, error] * 8 + self.cycles[error]
+        terms, self.term = np.unique(codes, return_inverse=True)
+        self.count, self.term_cycles = np.divmod(terms, 8)
 
     def __call__(self, precision: float) -> np.ndarray:
         gains = _kernels.log_risings(np.exp(precision * self.term_cycles), self.count)
-        total = float(np.exp(precision * self.cycles).sum())
-        return self.uses @ gains - _kernels.log_rising(total, self.raters)
+        below = _kernels.log_risings(np.exp(precision * self.cycles).sum(), self.raters)
+        return np.bincount(self.draw, gains[self.term]) - below
 
     def derivatives(self, precision: float) -> tuple[np.ndarray, np.ndarray]:
         # Differences of digammas would cancel at a large precision; these do not.
@@ -117,11 +120,17 @@ class _GivenTheta:
 
 
 def _argmax(function: Callable[[float], float], low: float, high: float) -> float:
-    found = optimize.minimize_scalar(
-        lambda x: -function(x), bounds=(low, high), method="bounded", options={"xatol": 1e-5}
-    )
+    """By golden sections. Importing scipy.optimize would take longer than a small fit does."""
+    near, far, best = low, high, low + 0.382 * (high - low)
+    top = function(best)
+    while abs(far - near) > 1e-5:
+        trial = best + 0.382 * (far - best)
+        if (height := function(trial)) > top:
+            near, best, top = best, trial, height
+        else:
+            near, far = trial, near
     # The search never tries the ends themselves.
-    return next((x for x in (low, high) if function(x) >= -found.fun - 1e-7), float(found.x))
+    return next((x for x in (low, high) if function(x) >= top - 1e-7), best)
 
 
 class _Search:
@@ -133,7 +142,9 @@ class _Search:
         self.table, self.log_prior, self.plan, self.progress = table, log_prior, plan, progress
         model = self.model(1.0)
         rngs = plan.stream(0).spawn(plan.chains)
-        self.chains = [PerturbationChain(table, model, sampler, rng) for rng in rngs]
+        self.chains = [
+            chain_for(table, sampler)(table, model, sampler, rng, plan.draws) for rng in rngs
+        ]
 
     def model(self, precision: float, tabulate: bool = True) -> _kernels.Model:
         a = concentration(len(self.table.data.items), precision)
@@ -146,8 +157,7 @@ class _Search:
         theta, m = plan.storage(self.table.size), plan.storage(self.table.size, dtype=np.int64)
         central = plan.storage(len(self.table.groups), dtype=np.int16)
         for c, chain in enumerate(self.chains):
-            chain.model = model
-            chain.record(theta[c], central[c], m[c])
+            chain.model, chain.out = model, (theta[c], central[c], m[c])
         run(self.chains, plan, self.progress, "Estimating the precision")
         if paper:
             return _GivenTheta(self.table, theta.reshape(-1, self.table.size))
@@ -157,16 +167,14 @@ class _Search:
         """The likelihood can have two peaks, so scan it, summed over the chains' own orbits."""
         if not self.table.complete:
             return self._by_slopes()
-        work, raters = np.empty((3, self.table.size)), float(self.table.weights.sum())
-        states = [(chain.out[1][-1].astype(np.int64), chain.out[2][-1]) for chain in self.chains]
 
         def height(precision: float) -> float:
             model = self.model(precision, tabulate=False)
-            orbits = []
-            for state in states:
-                _kernels.orbit_weights(model, 1.0, *state, work)
-                orbits.append(logsumexp(work[0]) + model.flat_prior * self.log_prior[:, 0].sum())
-            return np.mean(orbits) - _kernels.log_rising(float(model.a.sum()), raters)
+            orbits = [
+                orbit_logs(model, chain.out[1][-1], chain.out[2][-1]) for chain in self.chains
+            ]
+            below = _kernels.log_risings(model.a.sum(), self.table.weights.sum())
+            return logsumexp(orbits, axis=1).mean() - below
 
         return float(max([0.0, *np.geomspace(0.05, MOST_PRECISION, 30)], key=height))
 
@@ -178,7 +186,8 @@ class _Search:
         for precision in grid:
             score = self.sample(precision, draws, 0).derivatives(precision)[0]
             slopes.append(score.reshape(self.plan.chains, -1)[:, draws // 4 :].mean())
-        return float(grid[cumulative_trapezoid(slopes, grid, initial=0).argmax()])
+        rises = np.diff(grid) * np.convolve(slopes, [0.5, 0.5], "valid")
+        return float(grid[np.cumsum([0, *rises]).argmax()])
 
 
 def monte_carlo_em(

@@ -17,16 +17,15 @@ from ranklib._core.errors import count, warn
 from ranklib._core.estimate import Estimate
 from ranklib._core.groups import group_names
 from ranklib._core.midranks import distinct_rows
-from ranklib.mcmc._chains import in_parallel
+from ranklib.mcmc._chains import Plan, in_parallel
 from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import batch_means
-from ranklib.mcmc._result import SampledFit
 from ranklib.perturbation import _kernels
-from ranklib.perturbation._answers import Answers
+from ranklib.perturbation._answers import SampledAnswers
 from ranklib.perturbation._ballots import groups_of
-from ranklib.perturbation._chain import build_model, few_round_trips
+from ranklib.perturbation._chain import build_model, orbit_logs
 from ranklib.perturbation._events import Event, holds
-from ranklib.perturbation._precision import PrecisionEstimate
+from ranklib.perturbation._ladder import Ladder, few_round_trips
 from ranklib.perturbation._simulate import draw_counts, tabled
 from ranklib.perturbation._tally import Table
 from ranklib.rankings import Rankings, with_items
@@ -35,7 +34,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
-_MOST_WORK = 1e10  # table look-ups for one question, a few seconds; beyond it draws are thinned
+_MOST_WORK = 1e10  # table look-ups for one question; beyond it draws are thinned
 _MOST_KEPT = 3e7  # conditional probabilities kept between questions
 
 
@@ -48,7 +47,7 @@ def _log_mass(logs: np.ndarray, allowed: np.ndarray) -> np.ndarray:
 
 
 @dataclass(repr=False, eq=False)
-class PerturbationFit(Answers, SampledFit):
+class PerturbationFit(SampledAnswers):
     """The result of `fit`.
 
     Attributes
@@ -67,17 +66,12 @@ class PerturbationFit(Answers, SampledFit):
         replicas came back to the coldest rung after reaching the hottest.
     """
 
-    data: Rankings
-    by: list[str]
-    errors: str
     sampler: str
     precision: float | None
-    precision_estimate: PrecisionEstimate | None
     concentration: np.ndarray
     acceptance: float | None
     temperatures: np.ndarray
     swap_rates: np.ndarray
-    round_trips: np.ndarray
     _log_prior: np.ndarray
 
     def _cure(self) -> str:
@@ -89,11 +83,6 @@ class PerturbationFit(Answers, SampledFit):
             "Partial rankings of this many items are not tempered, and may mix slowly. Run much longer "
             "chains, keep fewer items with data.select([...]), or use the wandering vector model."
         )
-
-    @property
-    def precision_se(self) -> float | None:
-        """The standard error of an estimated precision; NaN on a boundary, None if it was given."""
-        return None if self.precision_estimate is None else self.precision_estimate.se
 
     @cached_property
     def _table(self) -> Table:  # type: ignore[override]
@@ -109,7 +98,7 @@ class PerturbationFit(Answers, SampledFit):
         table, theta = self._table, self.posterior["theta"].to_numpy()
         work = theta.size * (len(table.members) + np.count_nonzero(table.weights) / 8)
         thin = max(1, min(math.ceil(work / _MOST_WORK), theta.shape[1] // 100))
-        size = max(1, min(1_000_000 // self._log_prior.size, int(2e8 * theta[..., 0].size / work)))
+        size = max(8, 100_000 // self._log_prior.size)
         return [
             np.ascontiguousarray(chain[::thin][i : i + size])
             for chain in theta
@@ -117,7 +106,21 @@ class PerturbationFit(Answers, SampledFit):
         ]
 
     def _conditional(self, theta: np.ndarray) -> np.ndarray:
-        return _kernels.conditional_logs(self._model, theta)
+        """log P(central ranking | theta, data), as (draw, group, ranking)."""
+        table, error, theta = self._table, self._table.algebra.error, theta.T.copy()
+        log_theta, allowed = np.log(theta), np.split(table.members, table.start[1:-1])
+        logs = np.repeat(self._log_prior[..., None], theta.shape[1], axis=2)
+        step = min(len(logs), 24)  # answers at a time, so that they take no more room than logs
+        for u in range(0, len(allowed), step):
+            some = allowed[u : u + step]
+            chances = log_theta.take(error[[members[0] for members in some]], axis=0)
+            for chance, members in zip(chances, some, strict=True):
+                if len(members) > 1:
+                    np.log(sum(theta.take(error[y], axis=0) for y in members), out=chance)
+            logs += np.tensordot(table.weights[:, u : u + step], chances, 1)
+        logs -= logs.max(axis=1, keepdims=True)
+        logs -= np.log(np.exp(logs.clip(-700)).sum(axis=1, keepdims=True))
+        return logs.transpose(2, 0, 1)
 
     @cached_property
     def _kept(self) -> list[np.ndarray] | None:
@@ -214,14 +217,9 @@ class PerturbationFit(Answers, SampledFit):
 
         return check_rankings(self.data, self.by, draw, rng, replicates, level)
 
-    def agreement(self) -> pd.DataFrame:
-        """The probability that two groups have the same central ranking."""
-        return self._agreement(self.posterior["central"].to_numpy())
-
-    def places(self, level: float = 0.9) -> pd.DataFrame:
-        """Each item's place in each group's central ranking: its mean, sd and central interval."""
-        central = np.concatenate(self.posterior["central"].to_numpy())
-        return self._places(self._table.algebra.ranks[central], level)
+    @property
+    def _visited(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._table.algebra.ranks, self.posterior["central"].to_numpy()
 
     def log_predictive(self, data: Rankings) -> np.ndarray:
         """The log probability that a new rater of each row's group gives that row of ``data``."""
@@ -257,7 +255,7 @@ class PerturbationFit(Answers, SampledFit):
 
     def _other_problems(self) -> list[str]:
         estimate = self.precision_estimate
-        found = [] if estimate is None or estimate.on_boundary else list(estimate.problems)
+        found = [] if estimate is None else list(estimate._doubts)
         found += few_round_trips(self.round_trips) if self.swap_rates.size else []
         if (missed := self._unvisited_mass()) > 0.05:
             found.append(
@@ -271,11 +269,8 @@ class PerturbationFit(Answers, SampledFit):
         table, central = self._table, self.posterior["central"].to_numpy()
         last, theta = table.public[central[0, -1]], self.posterior["theta"].to_numpy()[0, -1]
         expected = theta * (table.weights.sum() + self.concentration.sum()) - self.concentration
-        m, work = expected.clip(0).round().astype(np.int64), np.empty((3, table.size))
-        if table.complete:
-            _kernels.tabulate(table.algebra.error, table.counts(), last, m)
-        _kernels.orbit_weights(self._model, 1.0, last, m, work)
-        odds, anchor = softmax(work[0]), table.raters.argmax()
+        m = table.algebra.errors_made(table.counts(), last) if table.complete else expected.clip(0)
+        odds, anchor = softmax(orbit_logs(self._model, last, m.round())), table.raters.argmax()
         reached = table.public[table.algebra.times(np.arange(table.size), last[anchor])]
         visits = np.bincount(central[..., anchor].ravel(), minlength=table.size)
         return float(odds[(odds * visits.sum() > 20) & (visits[reached] == 0)].sum())
@@ -283,7 +278,7 @@ class PerturbationFit(Answers, SampledFit):
     def _report(self) -> tuple[str, list[str], pd.DataFrame]:
         lines, estimate = [self._describe()], self.precision_estimate
         if estimate is not None and estimate.on_boundary:
-            lines += estimate.problems
+            lines.append(estimate.problems[0])
         elif estimate is not None:
             lines.append(f"Precision {estimate.value:.2f}, standard error {estimate.se:.2f}.")
         elif self.precision is not None:
@@ -302,6 +297,40 @@ class PerturbationFit(Answers, SampledFit):
             lines.append(f"The common permutation was taken in {self.acceptance:.0%} of steps.")
         title = f"Perturbation model, {self.sampler} sampler"
         return title, lines + self._verdict(), self.summary()
+
+
+def assembled(
+    table: Table,
+    plan: Plan,
+    theta: np.ndarray,
+    central: np.ndarray,
+    ladders: list[Ladder],
+    **fields: Any,
+) -> PerturbationFit:
+    """The result of a run. ``central`` is in the table's working order."""
+    import xarray as xr
+
+    posterior = xr.Dataset(
+        {
+            "theta": (("chain", "draw", "error"), theta),
+            "central": (("chain", "draw", "group"), table.public.astype(np.int16)[central]),
+        },
+        plan.coordinates()
+        | {"error": table.algebra.error_names(), "group": group_names(table.groups)},
+    )
+    result = PerturbationFit(
+        posterior,
+        plan,
+        data=table.data,
+        by=table.by,
+        errors=table.errors,
+        temperatures=np.array([1 / ladder.beta for ladder in ladders]),
+        swap_rates=np.array([ladder.swaps[0] / ladder.swaps[1] for ladder in ladders]),
+        round_trips=np.array([ladder.trips[0] for ladder in ladders]),
+        **fields,
+    )
+    result._table = table  # or it would be built again
+    return result
 
 
 def _ratio(

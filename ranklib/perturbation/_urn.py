@@ -13,6 +13,8 @@ from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
 
+_MOST_TABLED = 2**17
+
 
 class Law(NamedTuple):
     """The prior: Dirichlet(mass × Mallows's law)."""
@@ -22,6 +24,9 @@ class Law(NamedTuple):
     log_scale: np.ndarray  # for each length, the log of the normaliser of paths that long
     kendall: bool
     of_items: bool  # errors permute items; a centre is then an ordering, and not a rank vector
+    excesses: (
+        np.ndarray
+    )  # `excess` from 0, by a path's length, its cost and the raters; see `tabled`
 
 
 class Urn(NamedTuple):
@@ -39,7 +44,7 @@ def empty_urn(paths: int, kept: np.ndarray) -> Urn:
     return Urn(np.zeros(size, np.uint64), np.zeros((size, 4), np.int64), kept, path)
 
 
-@inline
+@leaf
 def excess(log_a: float, before: int, more: int) -> float:
     """The log of (a + before)(a + before + 1)... to ``more`` factors, each divided by a."""
     if log_a > 700 or (before == 0 and more == 1):
@@ -54,6 +59,25 @@ def excess(log_a: float, before: int, more: int) -> float:
     if before == 0:  # a may have underflowed
         return math.lgamma(a + more) - math.lgamma(a + 1) - (more - 1) * log_a
     return math.lgamma(x + more) - math.lgamma(x) - more * log_a
+
+
+def tabled(law: Law, raters: int) -> Law:
+    """The same law, with a table that spares a sampler most of its logarithms."""
+    p = len(law.log_scale) - 1
+    costs = np.arange(p * (p - 1) // 2 + 1 if law.kendall else p)
+    log_a = law.log_mass - law.precision * costs - law.log_scale[:, None]
+    excesses = np.zeros((*log_a.shape, min(raters + 1, _MOST_TABLED // log_a.size)))
+    log_n = np.log(np.arange(1, excesses.shape[2] - 1))
+    excesses[..., 2:] = np.logaddexp(0, log_n - log_a[..., None]).cumsum(axis=2)
+    return law._replace(excesses=excesses)
+
+
+@inline
+def _excess_at(law: Law, length: int, cost: int, before: int, more: int) -> float:
+    if before + more < law.excesses.shape[2]:
+        sums = law.excesses[np.uint64(length), np.uint64(cost)]
+        return sums[np.uint64(before + more)] - sums[np.uint64(before)]
+    return excess(law.log_mass - law.precision * cost - law.log_scale[length], before, more)
 
 
 @kernel
@@ -117,11 +141,12 @@ def _cost(path: np.ndarray, t: int, kendall: bool) -> int:
 
 @inline
 def enter(
-    law: Law, urn: Urn, order: np.ndarray, length: int, centre: np.ndarray, raters: int
+    law: Law, urn: Urn, order: np.ndarray, length: int, centre: np.ndarray, raters: int, stay: bool
 ) -> float:
     """Add raters who gave one answer, and return their log probability; or take them out.
 
-    The probability lacks its denominator, which depends only on how many raters there are.
+    Unless they ``stay``, the urn is left as it was. The probability lacks its denominator, which
+    depends only on how many raters there are.
     """
     keys, nodes, path = urn.keys, urn.nodes, urn.path
     for t in range(length):
@@ -137,16 +162,18 @@ def enter(
         if not urn.kept[t + 1]:
             continue
         slot, last = _find(keys, key), t + 1 == length
-        if keys[slot] == 0:
-            keys[slot] = key
-            nodes[slot, 0], nodes[slot, 1], nodes[slot, 2], nodes[slot, 3] = 0, 0, t + 1, cost
-        reached, went_on = nodes[slot, 0], nodes[slot, 1]
+        reached, went_on = (nodes[slot, 0], nodes[slot, 1]) if keys[slot] else (0, 0)
         if raters > 0 and (last or reached > went_on):
-            log_g = -law.precision * cost - law.log_scale[t + 1]
-            gain += excess(law.log_mass + log_g, reached, raters)
-            gain += raters * log_g if last else -excess(law.log_mass + log_g, went_on, raters)
-        nodes[slot, 0] += raters
-        nodes[slot, 1] += 0 if last else raters
+            gain += _excess_at(law, t + 1, cost, reached, raters)
+            if last:
+                gain -= raters * (law.precision * cost + law.log_scale[t + 1])
+            else:
+                gain -= _excess_at(law, t + 1, cost, went_on, raters)
+        if not stay:
+            continue
+        if keys[slot] == 0:
+            keys[slot], nodes[slot, 2], nodes[slot, 3] = key, t + 1, cost
+        nodes[slot, 0], nodes[slot, 1] = reached + raters, went_on + (0 if last else raters)
         if nodes[slot, 0] == 0:
             _erase(keys, nodes, slot)
     return gain

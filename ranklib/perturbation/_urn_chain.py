@@ -6,20 +6,20 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
 
 from ranklib import permutations
 from ranklib._core import mallows
 from ranklib.mcmc._chains import Chain, Plan, longer_runs, run
 from ranklib.perturbation._algebra import algebra
 from ranklib.perturbation._ballots import Ballots
-from ranklib.perturbation._chain import even_out, rungs_for
+from ranklib.perturbation._kernels import TINY
+from ranklib.perturbation._ladder import even_out, new_ladder, rungs_for
+from ranklib.perturbation._pool import Pool, share
 from ranklib.perturbation._prior import concentration
 from ranklib.perturbation._urn import Law, empty_urn
-from ranklib.perturbation._urn_moves import fill, sweep
+from ranklib.perturbation._urn_moves import sweep
 
 _MOST_STATES = 50  # of the hidden orderings, kept from a chain for predictions
-_MOST_FOUND = 5000
 
 
 def make_law(p: int, precision: float, log_mass: float | None, distance: str, errors: str) -> Law:
@@ -27,7 +27,8 @@ def make_law(p: int, precision: float, log_mass: float | None, distance: str, er
     if log_mass is None:
         log_mass = np.log(math.exp(precision) + np.arange(p)).sum()
     scale = np.cumsum([0, *mallows.step_normalisers(p, precision, distance)[::-1]])
-    return Law(float(precision), float(log_mass), scale, distance == "kendall", errors == "items")
+    kinds = distance == "kendall", errors == "items"
+    return Law(float(precision), float(log_mass), scale, *kinds, np.empty((0, 0, 0)))
 
 
 def work_of(ballots: Ballots) -> int:
@@ -50,40 +51,31 @@ def first_ladder(ballots: Ballots) -> np.ndarray:
 class UrnChain(Chain):
     """Its draws are the centres, as rank vectors from 0, and the log-likelihood's numerator."""
 
-    def __init__(self, ballots: Ballots, law: Law, rng: np.random.Generator, warmup: int) -> None:
+    def __init__(
+        self, ballots: Ballots, law: Law, beta: np.ndarray, rng: np.random.Generator, warmup: int
+    ) -> None:
         self.ballots, self.law, self.rng, self.warmup = ballots, law, rng, warmup
-        self.beta = first_ladder(ballots)
-        rungs, p = len(self.beta), len(ballots.data.items)
+        self.ladder, self.pool = new_ladder(beta), Pool()
+        rungs, p = len(beta), len(ballots.data.items)
         self.centres = rng.random((rungs, len(ballots.groups), p)).argsort(axis=2)
         self.orders = np.array([ballots.orders(rng) for _ in range(rungs)])
         self.urn = empty_urn(len(ballots.rows.raters), ballots.stops)
-        self.times = int(np.clip(5000 // (rungs * work_of(ballots)), 1, 5))
-        self.replica = np.arange(rungs)  # on each rung
-        self.heated = np.zeros(rungs, bool)
-        self.swaps = np.zeros((2, rungs - 1))
-        self.steps = self.trips = self.taken = 0
-        self.states: dict[int, np.ndarray] = {}
-        self.found: dict[bytes, float] = {}  # the states visited, with their heights
-        self.share({})
-
-    def share(self, listed: dict[bytes, float]) -> None:
-        """Allow jumps among these states."""
-        self.listed, self.list = listed, list(listed)
-        self.chances = np.cumsum(softmax([*listed.values()] or [0]))
+        self.times = int(np.clip(5000 // work_of(ballots), 1, 5))
+        self.states: dict[int, np.ndarray] = {}  # the hidden orderings, at some of the draws
+        self.recorded, self.out = 0, []
 
     def advance(self, start: int, stop: int) -> None:
-        out = self.rows(start, stop)
+        out, ladder, rows = self.rows(start, stop), self.ladder, self.ballots.rows
+        state = self.rng, self.law, self.urn, rows, self.orders, self.centres, ladder
         if start == stop:  # only to compile
-            self._sweep(np.empty(0))
+            sweep(*state, 1.0, 0, 0)
         for t in range(start, stop):
-            cooling = self._explore(t) if len(self.beta) == 1 else 1.0
-            heights = self._sweep(self.beta[self.replica.argsort()] * cooling)
-            self._swap(heights)
-            cold = self.replica[0]
-            if len(self.found) < _MOST_FOUND and not self.ballots.rows.loose.any():
-                self.found[self.centres[cold].astype(np.int8).tobytes()] = heights[cold]
+            sweep(*state, self._explore(t) if len(ladder.beta) == 1 else 1.0, self.times, t)
+            centres, height = self.centres[ladder.replica[0]], ladder.height[ladder.replica[0]]
+            if not self.ballots.any_loose:  # else the centres alone do not fix the height
+                self.pool.note(centres, height)
             if t >= 0:
-                self.record(out, t - start, self._jump(heights[cold]))
+                self.record(out, t - start, self.pool.jump(self.rng, centres, height))
 
     def _explore(self, t: int) -> float:
         """With no ladder, warm-up makes ten short searches, then cools slowly from full heat.
@@ -113,58 +105,31 @@ class UrnChain(Chain):
         reported = np.take_along_axis(centres[group], orders, axis=1).argsort(axis=1)
         centres[:] = (self.ballots.rows.raters @ reported).argsort().argsort()[centres]
 
-    def _jump(self, height: float) -> float:
-        """From a state that is on the list, an exact draw among all that are."""
-        centres = self.centres[self.replica[0]]
-        if centres.astype(np.int8).tobytes() not in self.listed:
-            return height
-        state = self.list[np.searchsorted(self.chances, self.rng.random() * self.chances[-1])]
-        centres[:] = np.frombuffer(state, np.int8).reshape(centres.shape)
-        return self.listed[state]
-
-    def _sweep(self, betas: np.ndarray) -> np.ndarray:
-        state = self.urn, self.ballots.rows, self.orders, self.centres
-        return sweep(self.rng, self.law, *state, betas, self.times)
-
-    def _swap(self, heights: np.ndarray) -> None:
-        self.steps += 1
-        replica, beta = self.replica, self.beta
-        for k in range(self.steps % 2, len(beta) - 1, 2):
-            gain = (beta[k] - beta[k + 1]) * (heights[replica[k + 1]] - heights[replica[k]])
-            self.swaps[1, k] += 1
-            if -self.rng.standard_exponential() < gain:
-                self.swaps[0, k] += 1
-                replica[k], replica[k + 1] = replica[k + 1], replica[k]
-        self.trips += bool(self.heated[replica[0]])
-        self.heated[replica[-1]], self.heated[replica[0]] = True, False
-
     def tune(self, steps: int) -> None:
-        even_out(self.beta, *self.swaps)
-        self.swaps[:] = self.trips = 0
+        even_out(self.ladder)
+
+    def shapes(self) -> list[tuple]:
+        return [(*self.centres.shape[1:], np.int8), (float,)]
 
     def record(self, out: list[np.ndarray], at: int, height: float) -> None:
-        centres = self.centres[self.replica[0]]
+        cold = self.ladder.replica[0]
+        centres = self.centres[cold]
         out[0][at], out[1][at] = centres.argsort(axis=1) if self.law.of_items else centres, height
-        stride = 1 << (self.taken // _MOST_STATES).bit_length()
-        if self.taken % stride == 0:
+        stride = 1 << (self.recorded // _MOST_STATES).bit_length()
+        if self.recorded % stride == 0:
             self.states = {t: state for t, state in self.states.items() if t % stride == 0}
-            hidden = self.orders[self.replica[0], self.ballots.rows.loose]
-            self.states[self.taken] = hidden.astype(np.int8)
-        self.taken += 1
-
-    def nodes(self) -> np.ndarray:
-        """The urn's rows at which some rater stops, which are all that the likelihood needs."""
-        cold = self.replica[0]
-        fill(self.law, self.urn, self.ballots.rows, self.orders[cold], self.centres[cold])
-        nodes = self.urn.nodes[self.urn.keys != 0]
-        return nodes[nodes[:, 0] > nodes[:, 1]]
+            self.states[self.recorded] = self.orders[cold, self.ballots.rows.loose].astype(np.int8)
+        self.recorded += 1
 
 
 class ThetaChain(UrnChain):
-    """For few items. Its draws are the centres' lexicographic indices, and theta."""
+    """For few items. Its draws are theta, and the centres' lexicographic indices."""
+
+    def shapes(self) -> list[tuple]:
+        return [(len(self.concentration), float), (self.centres.shape[1], np.int16)]
 
     def record(self, out: list[np.ndarray], at: int, height: float) -> None:
-        rows, cold, p = self.ballots.rows, self.replica[0], self.centres.shape[2]
+        rows, cold, p = self.ballots.rows, self.ladder.replica[0], self.centres.shape[2]
         paths = np.take_along_axis(self.centres[cold, self.ballots.row_group], self.orders[cold], 1)
         leaf, theta = permutations.lexicographic_index(paths + 1), np.ones(1)
         for k in range(1, p):  # share out each beginning's probability among its children
@@ -173,40 +138,29 @@ class ThetaChain(UrnChain):
             weights += np.bincount(leaf // math.factorial(p - k), seen, len(weights))
             shares = self.rng.standard_gamma(weights).reshape(len(theta), -1)
             theta = (theta[:, None] * shares / shares.sum(axis=1, keepdims=True)).ravel()
-        out[0][at] = permutations.lexicographic_index(self.centres[cold] + 1)
-        out[1][at] = theta[algebra(p).inverse].clip(1e-300)  # a path is its error's inverse
+        out[1][at] = permutations.lexicographic_index(self.centres[cold] + 1)
+        out[0][at] = theta[algebra(p).inverse].clip(TINY)  # a path is its error's inverse
 
     @cached_property
     def concentration(self) -> np.ndarray:
         return concentration(self.centres.shape[2], self.law.precision)
 
 
-def _pool(chains: Sequence[UrnChain]) -> bool:
-    """Share the states found, if likely ones recur. Chains with none in common must stay apart."""
-    found = {state: height for chain in chains for state, height in chain.found.items()}
-    again = [sum(state in chain.found for chain in chains) > 1 for state in found]
-    if not found or softmax(list(found.values())) @ again < 0.05:
-        return False
-    for chain in chains:
-        chain.share(found)
-        chain.states, chain.taken = {}, 0
-    return True
-
-
 def runs(
-    chains: Sequence[UrnChain], plan: Plan, shapes: list[tuple], extend: bool, progress: bool | None
+    chains: Sequence[UrnChain], plan: Plan, extend: bool, progress: bool | None
 ) -> Iterator[tuple[Plan, list[np.ndarray]]]:
     """As `longer_runs`, with the chains' states pooled after warm-up.
 
     If the first run fails, it may have met a new mode. It then counts as more warm-up.
     """
-    for chain in chains:
-        chain.out = []
+    pools, shapes = [chain.pool for chain in chains], chains[0].shapes()
     run(chains, replace(plan, draws=0), progress, "Warming up")
-    _pool(chains)
+    share(pools)
     longer = longer_runs(chains, replace(plan, warmup=0), shapes, extend, progress)
     yield plan, next(longer)[1]
-    if extend and _pool(chains):
+    if extend and share(pools):
+        for chain in chains:
+            chain.states, chain.recorded = {}, 0
         longer = longer_runs(chains, replace(plan, warmup=0), shapes, extend, progress)
     for done, draws in longer:
         yield replace(done, warmup=plan.warmup), draws

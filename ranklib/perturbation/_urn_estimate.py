@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
 from scipy.special import logsumexp, softmax
 
 from ranklib.mcmc._chains import Plan, run
@@ -18,10 +17,13 @@ from ranklib.mcmc._diagnostics import batch_means
 from ranklib.perturbation._ballots import Ballots
 from ranklib.perturbation._precision import AT_THE_TOP, AT_ZERO, PrecisionEstimate
 from ranklib.perturbation._prior import MOST_PRECISION
-from ranklib.perturbation._urn import Law, excess, node_logs
+from ranklib.perturbation._urn import Law, excess, node_logs, tabled
 from ranklib.perturbation._urn_chain import UrnChain, make_law
+from ranklib.perturbation._urn_moves import fill
 
+_Logs = Callable[[np.ndarray], np.ndarray]  # of a point, which is a precision and a log mass
 _LOG_MASSES = (-7.0, 40.0)
+_LEAST_USEFUL = 0.1  # the share of the last run's draws that must count after reweighting
 _NEGLIGIBLE = 0.02  # a boundary whose log-likelihood is this near the maximum is the estimate
 
 
@@ -35,7 +37,11 @@ class _Tallying(UrnChain):
     tallies: list[tuple[np.ndarray, np.ndarray]]
 
     def record(self, out: list[np.ndarray], at: int, height: float) -> None:
-        codes = np.ravel_multi_index(tuple(self.nodes().T), self.sizes)
+        cold = self.ladder.replica[0]
+        fill(self.law, self.urn, self.ballots.rows, self.orders[cold], self.centres[cold])
+        nodes = self.urn.nodes[self.urn.keys != 0]
+        nodes = nodes[nodes[:, 0] > nodes[:, 1]]  # the likelihood needs only those where some stop
+        codes = np.ravel_multi_index(tuple(nodes.T), self.sizes)
         self.tallies.append(np.unique(codes, return_counts=True))
 
     @property
@@ -44,21 +50,29 @@ class _Tallying(UrnChain):
         return raters + 1, raters + 1, p + 1, p * p
 
 
-def _likelihood(chains: list[_Tallying]) -> Callable[[Law], np.ndarray]:
-    """Each tallied draw's log-likelihood, as a function of the prior."""
+def _log_ratios(chains: list[_Tallying], law: Callable[[np.ndarray], Law], at: np.ndarray) -> _Logs:
+    """Each tallied draw's log-likelihood at any point, less that at the one where it was drawn."""
     codes, counts = zip(*(tally for chain in chains for tally in chain.tallies), strict=True)
     kinds, kind = np.unique(np.concatenate(codes), return_inverse=True)
-    ends = np.cumsum([0, *map(len, codes)])
-    uses = sparse.csr_array((np.concatenate(counts).astype(float), kind, ends))
+    draw, uses = np.repeat(np.arange(len(codes)), [*map(len, codes)]), np.concatenate(counts)
     nodes = np.column_stack(np.unravel_index(kinds, chains[0].sizes))
     raters = int(chains[0].ballots.rows.raters.sum())
-    return lambda law: uses @ node_logs(law, nodes) - excess(law.log_mass, 0, raters)
+
+    def logs(point: np.ndarray) -> np.ndarray:
+        prior = law(point)
+        terms = uses * node_logs(prior, nodes)[kind]
+        return np.bincount(draw, terms) - excess(prior.log_mass, 0, raters)
+
+    base = logs(at)
+    return lambda point: logs(point) - base
 
 
-def _maximise(
-    height: Callable[[np.ndarray], float], at: np.ndarray, free: np.ndarray
-) -> np.ndarray:
-    """A point is a precision and a log mass."""
+def _maximise(logs: _Logs, at: np.ndarray, free: np.ndarray) -> np.ndarray:
+    from scipy import optimize
+
+    def height(point: np.ndarray) -> float:
+        return float(logsumexp(logs(point)))
+
     ends = np.array([(0, MOST_PRECISION), _LOG_MASSES])
     at = np.where(free, at.clip(*ends.T), at)
     if free[1]:  # the likelihood is level at large masses, where a climb would stall
@@ -83,7 +97,7 @@ def _maximise(
 
 
 def _errors(
-    logs: Callable[[np.ndarray], np.ndarray], at: np.ndarray, free: np.ndarray, chains: int
+    logs: _Logs, at: np.ndarray, free: np.ndarray, chains: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Standard errors from the curvature, and Monte Carlo errors from the slope's noise."""
     steps, errors = np.diag([2e-3, 1e-2])[free], np.full((2, 2), np.nan)
@@ -103,13 +117,11 @@ def _errors(
 
 
 def estimate(
-    ballots: Ballots, wanted: Wanted, plan: Plan, progress: bool | None
+    ballots: Ballots, wanted: Wanted, beta: np.ndarray, plan: Plan, progress: bool | None
 ) -> tuple[Law, PrecisionEstimate | None, list[str]]:
     """The prior; the record of its precision, if that was estimated; and any doubts about its mass."""
-    p, free = (
-        len(ballots.data.items),
-        np.array([wanted.precision is None, wanted.mass == "estimate"]),
-    )
+    p = len(ballots.data.items)
+    free = np.array([wanted.precision is None, wanted.mass == "estimate"])
 
     def law(at: np.ndarray) -> Law:
         log_mass = None if wanted.mass is None else at[1]
@@ -120,40 +132,31 @@ def estimate(
     if not free.any():
         return law(at), None, []
     short = replace(plan, draws=40, warmup=100, chains=2)
-    chains = [_Tallying(ballots, law(at), rng, short.warmup) for rng in plan.stream(3).spawn(2)]
+    rngs = plan.stream(3).spawn(2)
+    chains = [_Tallying(ballots, law(at), beta, rng, short.warmup) for rng in rngs]
     path, settled, last = [at[0]], False, False
     while not last:
         last = settled or len(path) == 25
+        now = tabled(law(at), ballots.data.n_raters)
         for chain in chains:
-            chain.law, chain.tallies, chain.out = law(at), [], []
-        run(
-            chains,
-            replace(short, draws=plan.draws // 4 + 40) if last else short,
-            progress,
-            "Estimating the prior",
-        )
+            chain.law, chain.tallies = now, []
+        length = replace(short, draws=plan.draws // 4 + 40) if last else short
+        run(chains, length, progress, "Estimating the prior")
         for chain in chains:
             chain.warmup = 0  # heat the chains only once
-        short, likelihood = replace(short, warmup=20), _likelihood(chains)
-        base = likelihood(law(at))
-
-        def logs(
-            to: np.ndarray, likelihood: Callable = likelihood, base: np.ndarray = base
-        ) -> np.ndarray:
-            return likelihood(law(to)) - base
-
-        at = _maximise(lambda to: float(logsumexp(logs(to))), at, free)
-        useful = 1 / (softmax(logs(at)) ** 2).sum() / len(base)
+        short, logs = replace(short, warmup=20), _log_ratios(chains, law, at)
+        at = _maximise(logs, at, free)
+        useful = 1 / (softmax(logs(at)) ** 2).sum() / (len(chains) * length.draws)
         path.append(at[0])
         settled = len(path) > 2 and useful > 0.7
 
     inside = free & [0 < at[0] < MOST_PRECISION, math.isfinite(at[1])]
     se, mcse = _errors(logs, at, inside, len(chains))
-    doubtful = useful < 0.1 or (mcse > se / 2).any()
+    doubtful = useful < _LEAST_USEFUL or (mcse > se / 2).any()
     doubts = ["The estimate of the prior has not settled. Use more draws."] * int(doubtful)
     if not free[0]:
         return law(at), None, doubts
-    problems = doubts if inside[0] else [AT_THE_TOP if at[0] else AT_ZERO]
+    problems = doubts if inside[0] else [AT_THE_TOP if at[0] else AT_ZERO, *doubts]
     record = PrecisionEstimate(
         float(at[0]), se[0], mcse[0], np.array(path), not inside[0], problems
     )

@@ -1,22 +1,22 @@
 """Fitting with the sampler that needs no table of all rankings."""
 
-import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ranklib._core.arguments import one_of
-from ranklib._core.errors import warn
 from ranklib._core.groups import group_names
 from ranklib.mcmc._chains import Plan
-from ranklib.perturbation._algebra import algebra
 from ranklib.perturbation._ballots import Ballots
-from ranklib.perturbation._prior import checked_precision, concentration
-from ranklib.perturbation._result import PerturbationFit
-from ranklib.perturbation._urn import excess
-from ranklib.perturbation._urn_chain import ThetaChain, UrnChain, runs
+from ranklib.perturbation._precision import PrecisionEstimate
+from ranklib.perturbation._prior import checked_precision, concentration, log_central_prior
+from ranklib.perturbation._result import PerturbationFit, assembled
+from ranklib.perturbation._tally import Table
+from ranklib.perturbation._urn import excess, tabled
+from ranklib.perturbation._urn_chain import ThetaChain, UrnChain, first_ladder, runs, work_of
 from ranklib.perturbation._urn_estimate import Wanted, estimate
 from ranklib.perturbation._urn_result import CollapsedFit
 
@@ -34,76 +34,73 @@ def checked(precision: Any, mass: Any, distance: str, errors: str) -> Wanted:
 
 
 def sample(
-    ballots: Ballots, wanted: Wanted, plan: Plan, extend: bool, progress: bool | None
-) -> Iterator[CollapsedFit]:
-    import xarray as xr
-
-    law, record, doubts = estimate(ballots, wanted, plan, progress)
-    if record and record.on_boundary:
-        warn(record.problems[0], UserWarning)
-    chains = [UrnChain(ballots, law, rng, plan.warmup) for rng in plan.generators()]
-    data, below = ballots.data, excess(law.log_mass, 0, int(ballots.rows.raters.sum()))
-    shapes = [(len(ballots.groups), len(data.items), np.int8), (float,)]
-    for done, (place, height) in runs(chains, plan, shapes, extend, progress):
-        posterior = xr.Dataset(
-            {
-                "place": (("chain", "draw", "group", "item"), place + 1),
-                "log_likelihood": (("chain", "draw"), height - below),
-            },
-            done.coordinates() | {"group": group_names(ballots.groups), "item": data.items},
-        )
-        yield CollapsedFit(
-            posterior,
+    ballots: Ballots,
+    wanted: Wanted,
+    with_theta: bool,
+    plan: Plan,
+    extend: bool,
+    progress: bool | None,
+) -> Iterator[CollapsedFit | PerturbationFit]:
+    """Ever longer fits. ``with_theta`` is for the paper's model on short ballots of few items."""
+    beta = first_ladder(ballots)
+    if extend and work_of(ballots) * len(beta) > 5000:
+        plan = replace(plan, draws=1000)
+    law, record, doubts = estimate(ballots, wanted, beta, plan, progress)
+    law = tabled(law, ballots.data.n_raters)
+    kind = ThetaChain if with_theta else UrnChain
+    chains = [kind(ballots, law, beta, rng, plan.warmup) for rng in plan.generators()]
+    if not with_theta:
+        for done, draws in runs(chains, plan, extend, progress):
+            yield _collapsed(chains, done, draws, record, doubts)
+        return
+    table = Table(ballots.data, ballots.by, ballots.errors)
+    for done, (theta, central) in runs(chains, plan, extend, progress):
+        yield assembled(
+            table,
             done,
-            data=data,
-            by=ballots.by,
-            errors=ballots.errors,
-            distance=wanted.distance,
-            precision=law.precision,
-            precision_estimate=record,
-            round_trips=np.array([chain.trips for chain in chains if len(chain.beta) > 1], int),
-            _log_mass=law.log_mass,
-            _doubts=doubts,
-            _kept=np.array(list(chains[0].states)),
-            _hidden=np.array([list(chain.states.values()) for chain in chains]),
-        )
-
-
-def sample_with_theta(
-    ballots: Ballots, wanted: Wanted, plan: Plan, extend: bool, progress: bool | None
-) -> Iterator[PerturbationFit]:
-    """The paper's model on short ballots, where filling in each one would mix slowly."""
-    import xarray as xr
-
-    law, record, _ = estimate(ballots, wanted, plan, progress)
-    if record and record.on_boundary:
-        warn(record.problems[0], UserWarning)
-    chains = [ThetaChain(ballots, law, rng, plan.warmup) for rng in plan.generators()]
-    p, groups = len(ballots.data.items), len(ballots.groups)
-    size = math.factorial(p)
-    shapes = [(groups, np.int16), (size, float)]
-    for done, (central, theta) in runs(chains, plan, shapes, extend, progress):
-        posterior = xr.Dataset(
-            {
-                "theta": (("chain", "draw", "error"), theta),
-                "central": (("chain", "draw", "group"), central),
-            },
-            done.coordinates()
-            | {"error": algebra(p).error_names(), "group": group_names(ballots.groups)},
-        )
-        yield PerturbationFit(
-            posterior,
-            done,
-            data=ballots.data,
-            by=ballots.by,
-            errors=ballots.errors,
+            theta,
+            central,
+            [chain.ladder for chain in chains],
             sampler="tempered",
             precision=law.precision,
             precision_estimate=record,
-            concentration=concentration(p, law.precision),
+            concentration=concentration(len(table.data.items), law.precision),
             acceptance=float((np.diff(central, axis=1) != 0).all(axis=2).mean()),
-            temperatures=np.array([1 / chain.beta for chain in chains]),
-            swap_rates=np.array([np.divide(*chain.swaps) for chain in chains]),
-            round_trips=np.array([chain.trips for chain in chains]),
-            _log_prior=np.full((groups, size), -math.log(size)),
+            _log_prior=log_central_prior(table, None),
         )
+
+
+def _collapsed(
+    chains: Sequence[UrnChain],
+    plan: Plan,
+    draws: list[np.ndarray],
+    record: PrecisionEstimate | None,
+    doubts: list[str],
+) -> CollapsedFit:
+    import xarray as xr
+
+    ballots, law, (place, height) = chains[0].ballots, chains[0].law, draws
+    below = excess(law.log_mass, 0, int(ballots.rows.raters.sum()))
+    posterior = xr.Dataset(
+        {
+            "place": (("chain", "draw", "group", "item"), place + 1),
+            "log_likelihood": (("chain", "draw"), height - below),
+        },
+        plan.coordinates() | {"group": group_names(ballots.groups), "item": ballots.data.items},
+    )
+    ladders = [chain.ladder for chain in chains if len(chain.ladder.beta) > 1]
+    return CollapsedFit(
+        posterior,
+        plan,
+        data=ballots.data,
+        by=ballots.by,
+        errors=ballots.errors,
+        distance="kendall" if law.kendall else "cayley",
+        precision=law.precision,
+        precision_estimate=record,
+        round_trips=np.array([ladder.trips[0] for ladder in ladders], int),
+        _log_mass=law.log_mass,
+        _doubts=doubts,
+        _kept=np.array(list(chains[0].states)),
+        _hidden=np.array([list(chain.states.values()) for chain in chains]),
+    )

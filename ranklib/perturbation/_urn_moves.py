@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
 from ranklib.perturbation._ballots import Rows
+from ranklib.perturbation._ladder import Ladder, swap_rungs
 from ranklib.perturbation._urn import Law, Urn, enter, walk
 
 
@@ -16,7 +17,7 @@ def _enter_rows(
 ) -> float:
     total = 0.0
     for r in range(which[0], which[1]):
-        total += enter(law, urn, orders[r], rows.length[r], centre, sign * rows.raters[r])
+        total += enter(law, urn, orders[r], rows.length[r], centre, sign * rows.raters[r], True)
     return total
 
 
@@ -35,6 +36,11 @@ def _score(
     law: Law, urn: Urn, rows: Rows, orders: np.ndarray, centre: np.ndarray, which: tuple
 ) -> float:
     """The log probability of some rows that are not in the urn, given those that are."""
+    if rows.apart or which[1] - which[0] == 1:  # none changes the probability of another
+        total = 0.0
+        for r in range(which[0], which[1]):
+            total += enter(law, urn, orders[r], rows.length[r], centre, rows.raters[r], False)
+        return total
     total = _enter_rows(law, urn, rows, orders, centre, which, 1)
     _enter_rows(law, urn, rows, orders, centre, which, -1)
     return total
@@ -163,13 +169,16 @@ def sweep(
     rows: Rows,
     orders: np.ndarray,
     centres: np.ndarray,
-    betas: np.ndarray,
+    ladder: Ladder,
+    cooling: float,
     times: int,
-) -> np.ndarray:
-    """Move each replica, at its own inverse temperature. It returns their log-likelihoods."""
-    heights, (groups, p) = np.empty(len(betas)), centres.shape[1:]
-    for x, beta in enumerate(betas):
-        for _ in range(times):
+    step: int,
+) -> None:
+    """Move the coldest replica so many times, and the others once; then swap them."""
+    heights, (groups, p) = ladder.height, centres.shape[1:]
+    for rung in range(len(heights)):
+        x, beta = ladder.replica[rung], ladder.beta[rung] * cooling
+        for _ in range(min(times, 1) if rung else times):
             fill(law, urn, rows, orders[x], centres[x])
             _move_hidden(rng, law, urn, rows, orders[x], centres[x], beta)
             for j in range(groups):
@@ -184,7 +193,8 @@ def sweep(
                     heights[x] = new
                 else:
                     _relabel(centres[x].reshape(-1), b, a, swap)
-    return heights
+    if times and len(heights) > 1:
+        swap_rungs(rng, ladder, step)
 
 
 @kernel
@@ -193,25 +203,19 @@ def new_raters(rng: Generator, law: Law, urn: Urn, centres: np.ndarray) -> np.nd
     orders, anything = np.empty_like(centres), np.full(centres.shape[1], -1)
     for r in range(len(centres)):
         walk(rng, law, urn, centres[r], anything, orders[r])
-        enter(law, urn, orders[r], centres.shape[1], centres[r], 1)
+        enter(law, urn, orders[r], centres.shape[1], centres[r], 1, True)
     return orders
 
 
 @kernel
 def answer_logs(
-    rng: Generator,
-    law: Law,
-    urn: Urn,
-    rows: Rows,
-    orders: np.ndarray,
-    centres: np.ndarray,
-    denominator: float,
+    rng: Generator, law: Law, urn: Urn, rows: Rows, orders: np.ndarray, centres: np.ndarray
 ) -> np.ndarray:
-    """The log probability of each row, as the next rater's. It is simulated if the row is loose."""
+    """The log probability of each row, as the next rater's: simulated if loose, else as `enter`'s."""
     out, walks = np.full(len(orders), -np.inf), 8
     for r in range(len(orders)):
         if not rows.loose[r]:
-            out[r] = _score(law, urn, rows, orders, centres[r], (r, r + 1)) - denominator
+            out[r] = _score(law, urn, rows, orders, centres[r], (r, r + 1))
             continue
         for _ in range(walks):
             found = walk(rng, law, urn, centres[r], rows.tiers[r], orders[r])

@@ -18,12 +18,11 @@ from ranklib._core.midranks import distinct_rows
 from ranklib._core.orderings import ranking_name
 from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import batch_means
-from ranklib.mcmc._result import SampledFit, labelled
-from ranklib.perturbation._answers import Answers
+from ranklib.mcmc._result import labelled
+from ranklib.perturbation._answers import SampledAnswers
 from ranklib.perturbation._ballots import Ballots, Rows, described, groups_of
-from ranklib.perturbation._chain import few_round_trips
 from ranklib.perturbation._events import Event, true_of
-from ranklib.perturbation._precision import PrecisionEstimate
+from ranklib.perturbation._ladder import few_round_trips
 from ranklib.perturbation._urn import Law, Urn, empty_urn, excess
 from ranklib.perturbation._urn_chain import make_law
 from ranklib.perturbation._urn_moves import answer_logs, fill, new_raters
@@ -34,7 +33,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(repr=False, eq=False)
-class CollapsedFit(Answers, SampledFit):
+class CollapsedFit(SampledAnswers):
     """The result of `fit` with over 7 items, or with ``distance`` or ``mass``; theta is integrated out.
 
     Attributes
@@ -49,13 +48,8 @@ class CollapsedFit(Answers, SampledFit):
         For each chain, how many replicas went up its ladder and back; empty if it had none.
     """
 
-    data: Rankings
-    by: list[str]
-    errors: str
     distance: str
     precision: float
-    precision_estimate: PrecisionEstimate | None
-    round_trips: np.ndarray
     _log_mass: float
     _doubts: list[str]
     _kept: np.ndarray  # the draws, the same in every chain, at which _hidden was stored
@@ -65,11 +59,6 @@ class CollapsedFit(Answers, SampledFit):
     def mass(self) -> float:
         with np.errstate(over="ignore"):
             return float(np.exp(self._log_mass))
-
-    @property
-    def precision_se(self) -> float | None:
-        """The standard error of an estimated precision; NaN on a boundary, None if it was given."""
-        return None if self.precision_estimate is None else self.precision_estimate.se
 
     @cached_property
     def _table(self) -> Ballots:  # type: ignore[override]
@@ -95,11 +84,6 @@ class CollapsedFit(Answers, SampledFit):
         order = np.argsort(-shares.sum(axis=0), kind="stable")
         names = pd.Index([ranking_name(ranks[r], self.data.items) for r in order], name="ranking")
         return pd.DataFrame(shares[:, order] / index[..., 0].size, self._table.groups, names)
-
-    def places(self, level: float = 0.9) -> pd.DataFrame:
-        """Each item's place in each group's central ranking: its mean, sd and central interval."""
-        place = self.posterior["place"].to_numpy()
-        return self._places(place.reshape(-1, *place.shape[2:]), level)
 
     def _ratio(self, event: Event, given: Event | None, groups: np.ndarray) -> Estimate:
         ranks, index = self._visited
@@ -128,10 +112,6 @@ class CollapsedFit(Answers, SampledFit):
         rows = [(estimate.value, estimate.mcse) for estimate in found]
         return pd.DataFrame(rows, self._table.groups, ["probability", "mcse"])
 
-    def agreement(self) -> pd.DataFrame:
-        """The probability that two groups have the same central ranking."""
-        return self._agreement(self._visited[1])
-
     def _state(self, chain: int, k: int, urn: Urn) -> np.ndarray:
         """Fill the urn as it was at a kept draw, and return the centres as the kernels hold them."""
         centres = self.posterior["place"].to_numpy()[chain, self._kept[k]].astype(np.int64) - 1
@@ -148,27 +128,17 @@ class CollapsedFit(Answers, SampledFit):
     def log_predictive(self, data: Rankings) -> np.ndarray:
         """The log probability that a new rater of each row's group gives that row of ``data``."""
         data = with_items(data, self.data.items)
-        group, rng, urn = (
-            groups_of(data, self.by, self._table.groups),
-            self._plan.stream(2),
-            self._urn(1),
-        )
+        group = groups_of(data, self.by, self._table.groups)
+        rng, urn = self._plan.stream(2), self._urn(1)
         tiers, length, loose = described(data.filled(), self.errors)
         rows = Rows(tiers, length, loose, np.ones_like(length), np.zeros(1, np.int64))
         below = excess(self._log_mass, int(self._table.rows.raters.sum()), 1)
-        logs = [
-            answer_logs(
-                rng,
-                self._law,
-                urn,
-                rows,
-                tiers.argsort(axis=1),
-                self._state(chain, k, urn)[group],
-                below,
-            )
-            for chain, k in np.ndindex(*self._hidden.shape[:2])
-        ]
-        return np.where(length == 0, 0, logsumexp(logs, axis=0) - math.log(len(logs)))
+        logs = []
+        for chain, k in np.ndindex(*self._hidden.shape[:2]):
+            centres = self._state(chain, k, urn)[group]
+            logs.append(answer_logs(rng, self._law, urn, rows, tiers.argsort(axis=1), centres))
+        chances = logsumexp(logs, axis=0) - math.log(len(logs)) - np.where(loose, 0, below)
+        return np.where(length == 0, 0, chances)
 
     def _new_ranks(self, rng: np.random.Generator, group: np.ndarray) -> np.ndarray:
         urn, (chain, k) = self._urn(len(group)), rng.integers(self._hidden.shape[:2])
@@ -203,18 +173,12 @@ class CollapsedFit(Answers, SampledFit):
         return self._doubts + few_round_trips(self.round_trips)
 
     def _report(self) -> tuple[str, list[str], pd.DataFrame]:
-        se = (
-            f" (standard error {self.precision_se:.2g})"
-            if self.precision_se and self.precision_se > 0
-            else ""
-        )
+        error = self.precision_se or math.nan
+        se = f" (standard error {error:.2g})" if error > 0 else ""
         mass = "infinite" if math.isinf(self._log_mass) else f"{self.mass:.4g}"
         lines = [self._describe(), f"Precision {self.precision:.3g}{se}; mass {mass}."]
         if self.precision_estimate and self.precision_estimate.on_boundary:
-            lines += self.precision_estimate.problems
+            lines.append(self.precision_estimate.problems[0])
         model = "Mallows's model" if math.isinf(self._log_mass) else "Perturbation model"
-        return (
-            f"{model}, {self.distance.title()}'s distance",
-            lines + self._verdict(),
-            self.summary(),
-        )
+        title = f"{model}, {self.distance.title()}'s distance"
+        return title, lines + self._verdict(), self.summary()

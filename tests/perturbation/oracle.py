@@ -3,8 +3,10 @@
 import itertools
 import math
 from collections import Counter
+from functools import cache
 
 import numpy as np
+from scipy.special import gammaln
 
 
 def inverse(r):
@@ -34,41 +36,41 @@ def posterior(groups, a, errors="positions", prior=None):
     prior = np.ones((len(groups), len(rankings))) if prior is None else np.array(prior, float)
     prior = prior / prior.sum(axis=1, keepdims=True)
 
+    @cache
     def error(y, centre):
         y, centre = (inverse(y), inverse(centre)) if errors == "items" else (y, centre)
         return rankings.index(tuple(y[i] for i in inverse(centre)))
 
+    @cache
     def completions(seen, count):
         pairs = [(i, k) for i in range(p) for k in range(p) if seen[i] < seen[k]]
         allowed = [y for y in rankings if all(y[i] < y[k] for i, k in pairs)]
-        for chosen in map(Counter, itertools.combinations_with_replacement(allowed, count)):
-            yield chosen, math.factorial(count) // math.prod(map(math.factorial, chosen.values()))
+        return [
+            (chosen, math.factorial(count) // math.prod(map(math.factorial, chosen.values())))
+            for chosen in map(Counter, itertools.combinations_with_replacement(allowed, count))
+        ]
 
     def laws(group, centre):
         """Every vector of error counts that this group could have, with its multiplicity."""
         found = Counter()
-        for parts in itertools.product(*(list(completions(*answer)) for answer in group)):
+        for parts in itertools.product(*(completions(tuple(seen), n) for seen, n in group)):
             m = [0] * len(rankings)
             for y, n in (pair for chosen, _ in parts for pair in chosen.items()):
                 m[error(y, centre)] += n
             found[tuple(m)] += math.prod(ways for _, ways in parts)
-        return list(found.items())
+        return np.array(list(found)), np.array(list(found.values()), float)
 
     options = [[laws(group, centre) for centre in rankings] for group in groups]
     total = sum(count for group in groups for _, count in group)
     central, theta = np.zeros(prior.shape), np.zeros(len(rankings))
     for state in itertools.product(range(len(rankings)), repeat=len(groups)):
-        for parts in itertools.product(*(options[j][r] for j, r in enumerate(state))):
-            alpha = np.sum([m for m, _ in parts], axis=0) + np.array(a)
-            weight = math.exp(
-                sum(map(math.lgamma, alpha))
-                - sum(map(math.lgamma, a))
-                + math.lgamma(sum(a))
-                - math.lgamma(sum(a) + total)
-            )
-            weight *= math.prod(ways for _, ways in parts) * prior[range(len(groups)), state].prod()
-            central[range(len(groups)), state] += weight
-            theta += weight * alpha / alpha.sum()
+        alpha, ways = np.array([a], float), np.ones(1)  # a row for each way to complete all groups
+        for m, times in (options[j][r] for j, r in enumerate(state)):
+            alpha, ways = (alpha[:, None] + m).reshape(-1, len(a)), np.outer(ways, times).ravel()
+        logs = (gammaln(alpha) - gammaln(a)).sum(axis=1) + gammaln(sum(a)) - gammaln(sum(a) + total)
+        weights = np.exp(logs) * ways * prior[range(len(groups)), state].prod()
+        central[range(len(groups)), state] += weights.sum()
+        theta += weights @ alpha / (sum(a) + total)
     evidence = central[0].sum()
     return central / evidence, theta / evidence, math.log(evidence)
 

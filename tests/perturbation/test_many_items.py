@@ -11,7 +11,8 @@ from scipy.special import gammaln, logsumexp
 
 import ranklib as rl
 from ranklib import perturbation as pm
-from ranklib.perturbation import _urn, _urn_chain, placed, prefers
+from ranklib.perturbation import _urn, _urn_estimate, _urn_fit, placed, prefers
+from tests.benchmarks.peers import metropolis
 from tests.helpers import AWKWARD, assert_within, drawn_text
 from tests.perturbation import oracle
 from tests.perturbation.test_samplers import TRAP, many_mode_tables
@@ -86,7 +87,7 @@ def test_many_modes_match_enumeration(table):
 
 
 def test_with_no_ladder_the_pooled_states_find_the_modes_and_without_them_it_warns(monkeypatch):
-    monkeypatch.setattr(_urn_chain, "first_ladder", lambda ballots: np.ones(1))
+    monkeypatch.setattr(_urn_fit, "first_ladder", lambda ballots: np.ones(1))
     data, options = pm.from_table(TRAP), {"distance": "kendall", "mass": 12, "seed": 1}
     exact = pm.exact(data, "group", concentration=dirichlet(3, 0.7, 12, "kendall")).central()
     fit = pm.fit(data, "group", 0.7, draws=4000, **options)
@@ -109,12 +110,36 @@ def test_the_papers_model_on_short_ballots_keeps_theta():
     assert np.exp(fit.log_predictive(first)).sum() == pytest.approx(1)
 
 
+def test_an_estimate_on_a_boundary_keeps_its_doubts(monkeypatch):
+    monkeypatch.setattr(_urn_estimate, "_LEAST_USEFUL", 2)  # which no run can reach
+    data = rankings([[([1, 2, 4, 4, 4], 30), ([4, 4, 4, 2, 1], 30)]])
+    with pytest.warns(UserWarning) as caught:
+        fit = pm.fit(data, draws=400, warmup=100, chains=2, seed=1)
+    assert isinstance(fit, pm.PerturbationFit) and fit.precision_estimate.on_boundary
+    assert sum("boundary" in str(warning.message) for warning in caught) == 1
+    assert "has not settled" in " ".join(fit.problems) and repr(fit).count("has not settled") == 1
+
+
+def test_the_benchmarks_numpy_sampler_has_the_exact_posterior():
+    data = pm.from_table([[3, 1, 0, 2, 0, 1], [0, 2, 1, 0, 2, 1]])
+    frame, every = data.to_frame(), rl.permutations.all_permutations(3)
+    ranks, group = frame[data.items].to_numpy(), frame["group"].to_numpy() - 1
+    place = metropolis.run(ranks, group, 0.7, 12, 2000, 50, seed=1)["place"]
+    held = (place[:, :, None] == every).all(axis=3)
+    exact = pm.exact(data, "group", concentration=dirichlet(3, 0.7, 12, "kendall")).central()
+    assert_within(held.mean(axis=0), exact, rl.mcmc.mcse(held[None]), slack=1e-3)
+
+
 @pytest.mark.parametrize("log_a", [-800, -3, 5, 9, 40, np.inf])
 @pytest.mark.parametrize("before, more", [(0, 1), (0, 7), (3, 1), (2000, 500)])
 def test_a_rising_factorial_neither_underflows_nor_cancels(log_a, before, more):
     factors = np.arange(max(before, 1), before + more)
     truth = np.logaddexp(0, np.log(factors) - log_a).sum()
     assert _urn.excess(float(log_a), before, more) == pytest.approx(truth, abs=1e-8)
+    law = _urn.tabled(_urn.Law(0.0, float(log_a), np.zeros(3), True, False, None), 2500)
+    assert np.diff(law.excesses[2, 1, [before, before + more]]) == pytest.approx(
+        truth, rel=1e-12, abs=1e-8
+    )
 
 
 @pytest.mark.parametrize("distance", ["kendall", "cayley"])

@@ -101,17 +101,44 @@ TWO_MODES = [[110, 0, 85, 35, 50, 20]] * 3 + [[165, 40, 15, 40, 30, 10]] * 3
     [(np.multiply(SMALL, 3), None, 10), (TWO_MODES, None, 1), (TWO_MODES, 10, 1)],
 )
 def test_a_long_run_rests_the_ladder_only_while_it_is_idle(table, forced, stride, monkeypatch):
-    chains, choose = set(), _chain.PerturbationChain._stride
+    chains, choose = set(), _chain.CollapsedChain._stride
 
     def watched(chain):
         chains.add(chain)
         return forced or choose(chain)
 
-    monkeypatch.setattr(_chain.PerturbationChain, "_stride", watched)
+    monkeypatch.setattr(_chain.CollapsedChain, "_stride", watched)
     data = pm.from_table(table)
     truth, fit = pm.exact(data, "group", 0.7), pm.fit(data, "group", 0.7, draws=20_000, seed=1)
-    assert [chain.ladder.stride[0] for chain in chains] == [stride] * 4
+    assert [chain.watch.stride[0] for chain in chains] == [stride] * 4
     assert_matches(fit, truth.central(), truth.theta_mean())
+
+
+def test_a_costly_ladder_stays_at_work_for_a_minor_mode():
+    first = [0, 14, 18, 16, 32, 3, 6, 31, 0, 4, 0, 12, 10, 7, 27, 27, 3, 6, 15, 3, 0, 50, 9, 7]
+    second = [5, 7, 43, 18, 3, 10, 3, 5, 40, 7, 15, 5, 25, 0, 7, 7, 11, 31, 0, 9, 9, 15, 14, 11]
+    fit = pm.fit(pm.from_table([first] * 6 + [second] * 6), "group", 0.7, seed=1)
+    # Like groups all but never part, so they can be pooled. The second mode holds 5%.
+    truth = pm.exact(pm.from_table(6 * np.array([first, second])), "group", 0.7)
+    draws = fit.posterior["theta"].to_numpy()
+    assert_within(draws.mean(axis=(0, 1)), truth.theta_mean(), rl.mcmc.mcse(draws))
+    assert np.abs(fit.central().iloc[[0, -1]].to_numpy() - truth.central()).max().max() < 0.02
+
+
+def test_only_the_default_sampler_goes_on_and_only_if_draws_are_not_given(monkeypatch):
+    monkeypatch.setattr("ranklib.mcmc._diagnostics.ESS_LIMIT", 3000)
+    options = {
+        "data": pm.from_table(SMALL),
+        "by": "group",
+        "precision": 0.5,
+        "chains": 1,
+        "seed": 1,
+    }
+    fit = pm.fit(**options)
+    assert fit.converged and fit.posterior.sizes["draw"] > 2000 and 0 < fit.acceptance < 1
+    for given in ({"draws": 2000}, {"sampler": "orbit"}):
+        with pytest.warns(rl.ConvergenceWarning):
+            assert pm.fit(**options, **given).posterior.sizes["draw"] == 2000
 
 
 def test_tempering_finds_the_trap_mode_with_partial_data():
