@@ -55,7 +55,7 @@ def _setup(requirement: str, data: list[str]) -> str:
 
 
 def write(url: str, folder: Path) -> None:
-    requirement = f"ranklib @ git+{url}"
+    requirement = f"git+{url}"
     shutil.rmtree(folder, ignore_errors=True)
     copy_notebooks(folder, student=False, seed=None, force=False)
     (folder / "requirements.txt").write_text(f"{requirement}\n")  # Binder installs it in advance

@@ -5,6 +5,7 @@ R-hat and the usual effective sizes equal ArviZ's. Importing that would double a
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,11 +31,20 @@ def _halves(values: np.ndarray) -> np.ndarray:
     return np.concatenate([values[:, :half], values[:, -half:]])
 
 
+@lru_cache(4)
+def _quantiles(size: int) -> np.ndarray:
+    """For each rank from 1 to ``size``, in steps of a half."""
+    return ndtri((np.arange(2, 2 * size + 1) / 2 - 3 / 8) / (size + 1 / 4))
+
+
 def _normal_scores(values: np.ndarray) -> np.ndarray:
     """Each draw's mid-rank among all the draws, as a normal quantile."""
-    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
-    ranks = counts.cumsum() - (counts - 1) / 2
-    return ndtri((ranks - 3 / 8) / (values.size + 1 / 4))[which].reshape(values.shape)
+    flat, scores = values.ravel(), np.empty(values.size)
+    order = flat.argsort()
+    ordered = flat[order]
+    edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
+    scores[order] = _quantiles(flat.size)[edges[:-1] + edges[1:] - 1].repeat(np.diff(edges))
+    return scores.reshape(values.shape)
 
 
 def _spread_ratio(halves: np.ndarray) -> float:
