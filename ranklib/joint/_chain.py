@@ -1,14 +1,15 @@
 """One chain: its start, its sweep and its tuning."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
-from ranklib._core.jit import kernel
+from ranklib._core.jit import kernel, leaf
 from ranklib.joint import _collapsed, _effect_moves, _rank_moves, _trial_moves
-from ranklib.joint._design import Layout
+from ranklib.joint._design import Layout, linked
 from ranklib.joint._sparse import Sparse, analyse
 from ranklib.joint._state import MOVES, SHARES, Priors, State, Tuning
 from ranklib.mcmc._chains import Chain
@@ -26,18 +27,36 @@ class Sampler(NamedTuple):
 
 def plan_factor(layout: Layout, update: str) -> Sparse | None:
     """The sparse structure that an update needs, or None if its factor would be too costly."""
-    nodes, size, weights = layout.level, len(layout.effect), layout.trials
+    level, size, weights = layout.level, len(layout.effect), layout.trials
+    most = min(2_000_000 + 200 * len(level), 30_000_000)
     if update == "single":
-        nodes, size, weights = nodes[:1, :1] * 0, 1, weights[:1]
-    if update == "collapsed":
-        cells = np.diff(np.append(layout.tiers[layout.ranked[:-1]], layout.tried))
-        nodes = np.column_stack([nodes, size + np.repeat(np.arange(len(cells)), cells)])
-        size += len(cells)
-    return analyse(nodes, weights, size, most_work=min(2_000_000 + 200 * len(nodes), 30_000_000))
+        return analyse(level[:1, :1] * 0, weights[:1], 1, most_work=most)
+    if update == "block":
+        return analyse(level, weights, size, most_work=most)
+    # A slide for each assessment, for each set of them that every effect links, or one for all:
+    # the first whose factor costs no more than the rest of a sweep does.
+    own = np.repeat(np.arange(len(layout.cells) - 1), np.diff(layout.cells))
+    sets = np.column_stack([linked(own, levels, own[-1] + 1) for levels in level.T])
+    by_set = np.unique(sets, axis=0, return_inverse=True)[1].ravel()[own]
+    cheap = min(2000 + 5 * int(weights.sum()), most)
+    for slide, work in [(own, cheap), (by_set, 2 * cheap), (0 * own, most)]:
+        nodes = np.column_stack([level, size + slide])
+        if sparse := analyse(nodes, weights, size + slide.max() + 1, most_work=work):
+            break
+    return sparse
+
+
+@leaf
+def _record(state: State, out: np.ndarray) -> None:
+    at = 0
+    for values in (state.shares, state.effects, state.kappa, state.cutpoint):
+        for i in range(len(values)):
+            out[at + i] = values[i]
+        at += len(values)
 
 
 @kernel
-def sweeps(
+def _supplements_sweeps(
     rng: Generator,
     layout: Layout,
     priors: Priors,
@@ -47,38 +66,57 @@ def sweeps(
     tuning: Tuning,
     out: np.ndarray,
 ) -> None:
-    """Each row of ``out`` gets the shares, effects, kappas and cutpoints after ``thin`` more sweeps."""
-    added = sampler.update == COLLAPSED
-    smallest = 2 if added else 1  # the gap move already serves a tier of one
-    for row in range(len(out)):
-        for sweep in range(sampler.thin):
-            if sampler.cowles:  # the collapsed update draws cutpoints too, so it needs fewer walks
-                _trial_moves.cowles(
-                    rng, layout, priors, state, tuning, added, sweep == 0 or not added
-                )
-            if added and len(layout.lopsided):
-                _trial_moves.walk_lopsided(rng, layout, state)
-            _trial_moves.latents(rng, layout, priors, state, not sampler.cowles)
-            _rank_moves.singly(rng, layout, state, tuning, smallest)
-            if sampler.tie_shift:
-                _rank_moves.shift_tiers(rng, layout, state, tuning, smallest)
-            if priors.shape:
-                _rank_moves.update_kappa(rng, layout, priors, state, tuning)
-            if added:
-                _rank_moves.by_gaps(rng, layout, state, tuning)
-                if priors.shape:
-                    _rank_moves.spread_ties(rng, layout, priors, state, tuning)
-                _collapsed.update(rng, layout, priors, sparse, state, tuning)
-                continue
-            _effect_moves.update_shares(rng, layout, priors, state, tuning)
-            if sampler.update == BLOCK:
-                _effect_moves.as_block(rng, layout, sparse, state)
-            else:
-                _effect_moves.singly(rng, layout, state)
-        at = 0
-        for values in (state.shares, state.effects, state.kappa, state.cutpoint):
-            for value in values:
-                out[row, at], at = value, at + 1
+    for step in range(sampler.thin * len(out)):
+        if sampler.cowles:
+            _trial_moves.cowles(rng, layout, priors, state, tuning, False, True)
+        _trial_moves.latents(rng, layout, priors, state, not sampler.cowles)
+        _rank_moves.singly(rng, layout, state, tuning, 1)
+        if sampler.tie_shift:
+            _rank_moves.shift_tiers(rng, layout, state, tuning, 1)
+        if priors.shape:
+            _rank_moves.update_kappa(rng, layout, priors, state, tuning)
+        _effect_moves.update_shares(rng, layout, priors, state, tuning)
+        if sampler.update == BLOCK:
+            _effect_moves.as_block(rng, layout, sparse, state)
+        else:
+            _effect_moves.singly(rng, layout, state)
+        _record(state, out[step // sampler.thin])
+
+
+@kernel
+def _collapsed_sweeps(
+    rng: Generator,
+    layout: Layout,
+    priors: Priors,
+    sparse: Sparse,
+    sampler: Sampler,
+    state: State,
+    tuning: Tuning,
+    out: np.ndarray,
+) -> None:
+    for step in range(sampler.thin * len(out)):
+        if sampler.cowles:  # the regression draws cutpoints too, so they need fewer walks
+            _trial_moves.cowles(rng, layout, priors, state, tuning, True, step % sampler.thin == 0)
+        if len(layout.lopsided):
+            _trial_moves.walk_lopsided(rng, layout, state)
+        _trial_moves.latents(rng, layout, priors, state, not sampler.cowles)
+        _rank_moves.singly(rng, layout, state, tuning, 2)  # the gaps' move serves a tier of one
+        if sampler.tie_shift:
+            _rank_moves.shift_tiers(rng, layout, state, tuning, 2)
+        _rank_moves.by_gaps(rng, layout, state, tuning)
+        if priors.shape:
+            _rank_moves.update_kappa(rng, layout, priors, state, tuning)
+            _rank_moves.spread_ties(rng, layout, priors, state, tuning)
+        _collapsed.update(rng, layout, priors, sparse, state, tuning)
+        _record(state, out[step // sampler.thin])
+
+
+def sweeps(sampler: Sampler) -> Callable[..., None]:
+    """The kernel that fills each row of ``out`` with the parameters after ``thin`` more sweeps.
+
+    There are two, so that a fit compiles only its own moves.
+    """
+    return _collapsed_sweeps if sampler.update == COLLAPSED else _supplements_sweeps
 
 
 def first_tuning(state: State) -> Tuning:
@@ -105,12 +143,12 @@ class JointChain(Chain):
     def __init__(
         self, rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, sampler: Sampler
     ) -> None:
-        self.fixed = rng, layout, priors, sparse, sampler
+        self.sweeps, self.fixed = sweeps(sampler), (rng, layout, priors, sparse, sampler)
         self.state = first_state(rng, layout, priors)
         self.tuning = first_tuning(self.state)
 
     def advance(self, start: int, stop: int) -> None:
-        sweeps(*self.fixed, self.state, self.tuning, *self.rows(start, stop))
+        self.sweeps(*self.fixed, self.state, self.tuning, *self.rows(start, stop))
 
     def tune(self, steps: int) -> None:
         """Aim at 44% acceptance, the best for a random walk in one dimension."""

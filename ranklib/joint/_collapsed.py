@@ -1,8 +1,11 @@
 """Beyond the supplement: the variance shares, with everything linear integrated out.
 
-Measure each trial's latent value from its cutpoint, and let each ranking slide freely. Effects,
-cutpoints and slides are then coefficients of one normal regression, since a Cauchy is a normal with
-a random precision. Its marginal likelihood is one sparse Cholesky factor away.
+Let each assessment's latent values slide together, with its cutpoint if it has one. Effects and
+slides are then coefficients of one normal regression, since a Cauchy is a normal with a random
+precision. Its marginal likelihood is one sparse Cholesky factor away.
+
+Many assessments of many subjects would fill that factor. But of assessments that have effects in
+common, only the common level is confounded with those effects, so they can share one slide.
 """
 
 import math
@@ -20,11 +23,11 @@ from ranklib.mcmc._normal import accept
 
 
 class Regression(NamedTuple):
-    """The unknowns are the effects' levels, the rankings' slides, and minus the cutpoints."""
+    """The unknowns are the effects' levels, then the slides."""
 
-    sums: np.ndarray  # Z'w
-    squares: float  # w'w
-    latents: int  # how many values scale, not counting the slides
+    sums: np.ndarray  # Z'z
+    squares: float  # z'z
+    latents: int  # how many values that sums over
     kappas: float  # their sum
     precision: np.ndarray  # of each cutpoint's prior
     diagonal: np.ndarray  # room to work
@@ -34,30 +37,33 @@ class Regression(NamedTuple):
 def _regression(
     rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, state: State
 ) -> Regression:
-    place, level, rankings = sparse.place, layout.level, len(state.kappa)
-    sums, precision = np.zeros(len(place)), np.empty(len(state.cutpoint))
-    squares, latents, kappas = 0.0, -rankings, 0.0
-    for j in range(rankings + len(precision)):
+    """If assessments share their slides, each first takes one of its own, given the effects."""
+    z, trials, size, error = state.z, layout.trials, len(sparse.place), state.shares[-1]
+    rankings, shared = len(state.kappa), size < len(state.effects) + len(layout.cells) - 1
+    sums, precision = np.zeros(size), np.zeros(len(state.cutpoint))
+    squares, latents, kappas = 0.0, 0, 0.0
+    for j in range(len(layout.cells) - 1):
+        cells, weight, pull, slide = span(layout.cells[j], layout.cells[j + 1]), 0.0, 0.0, 0.0
         if j < rankings:
-            start = layout.tiers[layout.ranked[j]]
-            stop = layout.tiers[layout.ranked[j + 1]]
-            cut = 0.0
             kappas += state.kappa[j]
         else:
-            start = layout.tried[j - rankings]
-            stop = layout.tried[j - rankings + 1]
-            cut = state.cutpoint[j - rankings]
-            precision[j - rankings] = (
-                2 * rng.standard_exponential() / (priors.scale**2 + (cut - priors.location) ** 2)
-            )
-        for c in span(start, stop):
-            w = state.z[c] - layout.trials[c] * cut
-            squares = squares + state.spread[c] + w * w / layout.trials[c]
-            latents = latents + layout.trials[c]
-            sums[place[len(state.effects) + j]] += w
-            for p in range(level.shape[1]):
-                sums[place[level[c, p]]] += w
-    return Regression(sums, squares, latents, kappas, precision, np.empty(len(place)))
+            off = state.cutpoint[j - rankings] - priors.location
+            weight = 2 * rng.standard_exponential() / (priors.scale**2 + off * off)
+            precision[j - rankings], pull = weight, weight * off
+        if shared:
+            for c in cells:
+                weight += trials[c] / error
+                pull += (z[c] - trials[c] * state.mean[c]) / error
+            slide = (pull + math.sqrt(weight) * rng.standard_normal()) / weight
+            if j >= rankings:
+                state.cutpoint[j - rankings] -= slide
+        for c in cells:
+            z[c] -= trials[c] * slide
+            squares += state.spread[c] + z[c] * z[c] / trials[c]
+            latents += trials[c]
+            for p in range(sparse.column.shape[1]):
+                sums[sparse.column[c, p]] += z[c]
+    return Regression(sums, squares, latents, kappas, precision, np.zeros(size))
 
 
 @leaf
@@ -66,19 +72,20 @@ def _log_target(
     priors: Priors,
     sparse: Sparse,
     data: Regression,
+    state: State,
     shares: np.ndarray,
     grow: float,
     vector: np.ndarray,
     factored: np.ndarray,
 ) -> float:
-    """The log density of the shares' logits, with latent values and kappas scaled by exp(grow)."""
+    """The log density of the shares' logits, with latent values, kappas and cutpoints scaled by
+    exp(grow)."""
     place, levels, diagonal, error = sparse.place, len(layout.effect), data.diagonal, shares[-1]
-    rankings, scale, sd = len(layout.ranked) - 1, math.exp(grow), math.sqrt(error)
-    total = (data.latents + rankings * priors.shape) * grow - priors.rate * scale * data.kappas
-    total -= (
-        scale**2 * data.squares / error
-        + (data.latents - levels - len(data.precision)) * math.log(error)
-    ) / 2
+    rankings, scale, sd = len(state.kappa), math.exp(grow), math.sqrt(error)
+    free = data.latents - len(place)
+    total = (free + levels + len(data.precision) + rankings * priors.shape) * grow
+    total -= priors.rate * scale * data.kappas
+    total -= (scale * scale * data.squares / error + free * math.log(error)) / 2
     for k in range(len(place)):
         vector[k], diagonal[k] = data.sums[k] * (scale / sd), 0.0
     start = 0
@@ -86,12 +93,13 @@ def _log_target(
         stop, ratio = start, error / shares[p]
         while stop < levels and layout.effect[stop] == p:
             diagonal[place[stop]], stop = ratio, stop + 1
-        total = total + (priors.dirichlet[p] - (stop - start) / 2) * math.log(shares[p])
+        total += (priors.dirichlet[p] - (stop - start) / 2) * math.log(shares[p])
         start = stop
     for j in range(len(data.precision)):
-        k = place[levels + rankings + j]
-        diagonal[k] = data.precision[j] * error
-        vector[k] -= data.precision[j] * priors.location * sd
+        k, off = sparse.column[layout.tried[j], -1], scale * state.cutpoint[j] - priors.location
+        diagonal[k] += data.precision[j] * error
+        vector[k] += data.precision[j] * off * sd
+        total -= data.precision[j] * off * off / 2
     return total + factor(sparse, diagonal, vector, factored)
 
 
@@ -107,25 +115,24 @@ def _choose_move(rng: Generator, tuning: Tuning, p: int) -> int:
 def update(
     rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, state: State, tuning: Tuning
 ) -> None:
-    """Move the shares and the overall scale, then draw the regression's coefficients."""
-    data = _regression(rng, layout, priors, sparse, state)
-    shares = state.shares
-    place = sparse.place
-    effects, grow, new = len(shares) - 1, 0.0, np.empty(len(shares))
-    vector, factored = np.empty(len(place)), np.empty(len(sparse.gram))
-    spare, spare_factor = np.empty(len(place)), np.empty(len(sparse.gram))
-    now = _log_target(layout, priors, sparse, data, shares, grow, vector, factored)
-    # Each share moves twice, and last the latent values scale. A move keeps its heading until it is
-    # rejected (Gustafson, 1998), and its steps are never tiny, so few factors are wasted.
-    for turn in range(2 * effects + 1):
-        p = turn % effects if turn < 2 * effects else effects
-        move = _choose_move(rng, tuning, p) if p < effects else turn
-        step = state.heading[move] * tuning.step[SHARES, move] * (0.5 + rng.random())
-        boost = math.expm1(step) if p < effects else 0.0
+    """Move each share twice, then draw the regression's coefficients.
+
+    A move keeps its heading until it is rejected (Gustafson, 1998), and its steps are never tiny,
+    so few factors are wasted.
+    """
+    data, shares = _regression(rng, layout, priors, sparse, state), state.shares
+    effects, grow, new = len(shares) - 1, 0.0, np.zeros(len(shares))
+    vector, factored = np.zeros(len(sparse.place)), np.zeros(len(sparse.gram))
+    spare, spare_factor = np.zeros(len(sparse.place)), np.zeros(len(sparse.gram))
+    now = _log_target(layout, priors, sparse, data, state, shares, grow, vector, factored)
+    for turn in range(2 * effects):
+        p = turn % effects
+        move = _choose_move(rng, tuning, p)
+        boost = math.expm1(state.heading[move] * tuning.step[SHARES, move] * (0.5 + rng.random()))
         for q in range(len(shares)):
             new[q] = shares[q] * (1 + boost * (q == p)) / (1 + boost * shares[p])
-        moved = grow + (step if p == effects else move % 2 * math.log(new[-1] / shares[-1]) / 2)
-        then = _log_target(layout, priors, sparse, data, new, moved, spare, spare_factor)
+        moved = grow + move % 2 * math.log(new[-1] / shares[-1]) / 2
+        then = _log_target(layout, priors, sparse, data, state, new, moved, spare, spare_factor)
         if tally(tuning, SHARES, move, accept(rng, then - now)):
             now, grow = then, moved
             vector, spare, factored, spare_factor = spare, vector, spare_factor, factored
@@ -135,16 +142,15 @@ def update(
             state.heading[move] *= -1
 
     draw(rng, sparse, factored, vector)
-    scale = math.exp(grow)
-    sd = math.sqrt(shares[-1])
-    levels = len(state.effects)
-    rankings = len(state.kappa)
-    for i in range(levels):
-        state.effects[i] = sd * vector[place[i]]
-    for j in range(rankings):
-        state.kappa[j] *= scale
-        for c in span(layout.tiers[layout.ranked[j]], layout.tiers[layout.ranked[j + 1]]):
-            state.z[c] = scale * state.z[c] - sd * vector[place[levels + j]]
-    for j in range(len(state.cutpoint)):  # trials' latent values are drawn afresh before any use
-        state.cutpoint[j] = -sd * vector[place[levels + rankings + j]]
+    scale, sd, rankings = math.exp(grow), math.sqrt(shares[-1]), len(state.kappa)
+    for i in range(len(state.effects)):
+        state.effects[i] = sd * vector[sparse.place[i]]
+    for j in range(len(layout.cells) - 1):
+        slide = sd * vector[sparse.column[layout.cells[j], -1]]
+        if j < rankings:
+            state.kappa[j] *= scale
+            for c in span(layout.cells[j], layout.cells[j + 1]):
+                state.z[c] = scale * state.z[c] - slide
+        else:  # trials' latent values are drawn afresh before any use
+            state.cutpoint[j - rankings] = scale * state.cutpoint[j - rankings] - slide
     refresh_means(layout, state)

@@ -23,6 +23,7 @@ class Layout(NamedTuple):
     tiers: np.ndarray  # tier t, a set of tied cells, is cells tiers[t] to tiers[t + 1]
     ranked: np.ndarray  # rank assessment j is tiers ranked[j] to ranked[j + 1]
     tried: np.ndarray  # trial assessment j is cells tried[j] to tried[j + 1]
+    cells: np.ndarray  # assessment j, of either kind, is cells cells[j] to cells[j + 1]
     lopsided: np.ndarray  # the levels that have many trials, nearly all alike, and no rank
 
 
@@ -54,8 +55,16 @@ def arrange(
     lopsided = np.flatnonzero(
         (ranks == 0) & (tries >= 8) & (20 * np.minimum(won, tries - won) <= tries)
     )
-    arrays = *responses, tiers, ranked, tried + len(by_rank), lopsided
+    tried += len(by_rank)
+    arrays = *responses, tiers, ranked, tried, np.append(tiers[ranked[:-1]], tried), lopsided
     return Layout(level[order], effect, *arrays), order
+
+
+def linked(left: np.ndarray, right: np.ndarray, size: int) -> np.ndarray:
+    """Number the sets of 0 to size − 1 that are joined where ``left`` has equal ``right``."""
+    nodes = size + right.max() + 1
+    graph = coo_array((np.ones(len(left)), (left, size + right)), (nodes, nodes))
+    return connected_components(graph, directed=False)[1][:size]
 
 
 def key_index(frame: pd.DataFrame) -> pd.Index:
@@ -103,10 +112,8 @@ class Design:
     def components(self, key: str) -> pd.Series:
         """Number the sets of values of ``key`` that no chain of assessments links."""
         values = pd.Index(self.attributes(key)[key])
-        ends = values.get_indexer(self.observed[key]), len(values) + self.assessment
-        size = len(values) + self.assessment.max() + 1
-        graph = coo_array((np.ones(len(self.observed)), ends), (size, size))
-        return pd.Series(connected_components(graph, directed=False)[1][: len(values)] + 1, values)
+        sets = linked(values.get_indexer(self.observed[key]), self.assessment, len(values))
+        return pd.Series(sets + 1, values)
 
     @cached_property
     def blind_spots(self) -> list[str]:
@@ -149,7 +156,7 @@ class Design:
     @cached_property
     def notes(self) -> list[str]:
         layout, found = self.layout, list(self.table_notes)
-        sizes = np.diff(layout.tiers[layout.ranked])
+        sizes = np.diff(layout.cells)[: len(self.ranked)]
         totals = np.cumsum(np.pad([layout.successes, layout.trials], ((0, 0), (1, 0))), axis=1)
         won, tried = np.diff(totals[:, layout.tried])
         for names, what in [

@@ -14,6 +14,7 @@ class Sparse(NamedTuple):
     """The lower triangle of Z'WZ by columns, diagonal first, with room for the factor's fill."""
 
     place: np.ndarray  # each unknown's column
+    column: np.ndarray  # those of each row of Z's ones
     start: np.ndarray
     row: np.ndarray
     gram: np.ndarray
@@ -55,9 +56,8 @@ def analyse(nodes: np.ndarray, weights: np.ndarray, size: int, most_work: int) -
     low, high = np.sort(place[np.array(entries.coords)], axis=0)
     values[np.searchsorted(keys, low * size + high)] = entries.data
     target = np.searchsorted(keys, np.concatenate(changed)).astype(np.uint32)
-    return Sparse(
-        place, np.cumsum([0, *map(len, rows)]), (keys % size).astype(np.uint32), values, target
-    )
+    start, row = np.cumsum([0, *map(len, rows)]), (keys % size).astype(np.uint32)
+    return Sparse(place, place[nodes].astype(np.uint32), start, row, values, target)
 
 
 @leaf

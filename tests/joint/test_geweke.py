@@ -45,7 +45,7 @@ def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000):
     tuning.step[SHIFT] = 1.0
     for step in range(steps):
         layout, state = fresh_data(rng, *parameters)
-        sweeps(rng, layout, priors, sparse, sampler, state, tuning, draws[step : step + 1])
+        sweeps(sampler)(rng, layout, priors, sparse, sampler, state, tuning, draws[step : step + 1])
     shares, alpha = draws[:, :3], PRIORS.dirichlet
     uniforms = np.column_stack([
         stats.beta.cdf(shares, alpha, alpha.sum() - alpha),
