@@ -11,10 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, span
-from ranklib.mcmc._normal import accept
-from ranklib.wandering._linear import assign, cross, ridged_root, solve
+from ranklib.wandering._linear import cholesky, cross, scaled, solve
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior, log_prior
+from ranklib.wandering._prior import Prior, move_to
 
 
 @inline
@@ -47,20 +46,18 @@ def carry(
     items, dims = points.shape
     order = patterns.order[int(rng.random() * len(patterns.order))]
     favourites = 1 + int(rng.random() * (items - 1))
-    moves = np.full(items, -favourites / items)  # which keeps the points centred
-    for s in range(favourites):
-        moves[order[s]] += 1
-    shift, length = np.empty(dims), 1.0
+    moves, shift, solved, length = np.zeros(items), np.zeros(dims), np.zeros(dims), 1.0
+    for s in range(items):
+        moves[order[s]] = (s < favourites) - favourites / items  # which keeps the points centred
     for t in range(dims):
         shift[t], length = mean[0, t] + rng.standard_normal(), length + mean[0, t] ** 2
     step = rng.standard_normal() * 2 * 0.2 ** rng.random()
     for t in range(dims):
-        shift[t] *= step / math.sqrt(length)
+        shift[t] = solved[t] = shift[t] * step / math.sqrt(length)
 
     # Of each judge's vector only its product with the shift matters: draw that, by equation 10.
-    root, solved = ridged_root(cross(points, points), 1.0), shift.copy()
-    solve(root, solved)
-    gain, pulls, variance, new = np.zeros(items), np.zeros(len(mean)), 0.0, points.copy()
+    solve(cholesky(cross(points, points), 1.0), solved)
+    gain, pulls, variance, new = np.zeros(items), np.zeros(len(mean)), 0.0, scaled(points, 1.0)
     for t in range(dims):
         variance += solved[t] * shift[t]
         for c in range(len(mean)):
@@ -81,9 +78,8 @@ def carry(
                 return 0.0
             lifts[j] = lift
 
-    if not accept(rng, log_prior(prior, new, mean) - log_prior(prior, points, mean)):
+    if not move_to(rng, prior, 0.0, new, mean, points, mean):
         return 0.0
-    assign(points, new)
     for j in range(len(z)):
         for i in range(items):
             z[j, i] += lifts[j] * moves[i]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._core.jit import kernel
+from ranklib._core.jit import kernel, span
 from ranklib.mcmc._normal import accept
 from ranklib.wandering._carry import carry
 from ranklib.wandering._gaps import by_gaps
@@ -24,16 +24,15 @@ from ranklib.wandering._linear import (
     draw_normal,
     forward,
     product,
-    ridged_root,
+    scaled,
     solve,
 )
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._prior import (
     Prior,
     constrain,
-    is_centred,
     log_correction,
-    log_prior,
+    move_to,
     variance_of,
 )
 from ranklib.wandering._unseen import redraw_unseen
@@ -54,16 +53,17 @@ class StandIns(NamedTuple):
 @kernel
 def _stand_ins(patterns: Patterns, z: np.ndarray, dims: int) -> StandIns:
     (judges, items), terms = z.shape, patterns.design.shape[1]
-    size, j = terms + items, 0
+    size, end = terms + items, 0
     sums = np.zeros((size, size))  # of the products of the design's columns and the utilities'
     for u in range(len(patterns.counts)):
-        for _ in range(patterns.counts[u]):
+        start, end = end, end + patterns.counts[u]
+        for j in span(start, end):
             for a in range(items):
+                value, row = z[j, a], np.uint64(terms + a)
                 for c in range(terms):
-                    sums[c, terms + a] += patterns.design[u, c] * z[j, a]
-                for b in range(a, items):
-                    sums[terms + a, terms + b] += z[j, a] * z[j, b]
-            j += 1
+                    sums[c, row] += patterns.design[u, c] * value
+                for b in span(a, items):
+                    sums[row, np.uint64(terms) + b] += value * z[j, b]
     rank = min(judges, size - 1)  # centred utilities have one dimension fewer than there are items
     design, rows = np.zeros((rank + dims, terms)), np.zeros((rank + dims, items))
     for c in range(terms):
@@ -109,22 +109,20 @@ def _reshape(
     for c in range(len(mean)):
         for t in range(dims):
             x[c, t] -= few.design[c, c] * mean[c, t]
-    root, upper = cholesky(cross(x, x)), np.zeros((dims, dims))
+    root, upper = cholesky(cross(x, x), 0.0), np.zeros((dims, dims))
     power = few.judges + len(mean) + 1 - items  # of A's determinant, in the Jacobian
     _bartlett(rng, max(power, dims), upper)  # A = upper root⁻¹
-    lower, whitened, log_size = upper.T.copy(), mean.copy(), 0.0
+    lower, whitened, log_size = np.zeros((dims, dims)), scaled(mean, 1.0), 0.0
     for t in range(dims):
         log_size += math.log(upper[t, t] / root[t, t])
-        root[t, t + 1 :] = 0
+        for s in range(dims):
+            lower[t, s] = upper[s, t]
     for c in range(len(mean)):
         forward(root, whitened[c])
     new, new_mean = product(points, root), product(whitened, lower)
     for i in range(items):
         forward(lower, new[i])
-    ratio = log_prior(prior, new, new_mean) - log_prior(prior, points, mean)
-    if accept(rng, ratio + (power - max(power, dims)) * log_size):
-        assign(points, new)
-        assign(mean, new_mean)
+    move_to(rng, prior, (power - max(power, dims)) * log_size, new, new_mean, points, mean)
 
 
 @kernel
@@ -133,91 +131,104 @@ def _free_mean(
 ) -> None:
     """Draw the mean vector and the effects, of any signs, with the judges' vectors integrated out."""
     gram, new = cross(points, points), product(cross(few.design, few.z), points)
-    root = ridged_root(gram, 1.0)
+    root = cholesky(gram, 1.0)
     for t in range(len(gram)):
         solve(root, gram[t])
         for s in range(len(gram)):
             gram[t, s] *= few.judges
     for c in range(len(mean)):
         solve(root, new[c])
-        draw_normal(rng, ridged_root(gram, 1 / variance_of(prior, c)), new[c])
+        draw_normal(rng, cholesky(gram, 1 / variance_of(prior, c)), new[c])
     if accept(rng, log_correction(prior, points, new) - log_correction(prior, points, mean)):
         assign(mean, new)
 
 
-@kernel
-def _moved(
-    prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray, grow: float, stretch: float
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """The log posterior with vectors integrated out, and the parameters, after two rescalings.
+class Spread(NamedTuple):
+    """All that the likelihood needs of the utilities' distances from their expectations."""
 
-    Utilities and points grow by exp(grow). The points stretch by exp(stretch) along the mean
-    vector, and ``mean`` shrinks to keep the expected utilities. Both Jacobians are included.
-    """
-    (items, dims), scale, factor = points.shape, math.exp(grow), math.exp(stretch)
-    longer, shorter, length = np.empty((dims, dims)), np.empty((dims, dims)), 0.0
-    for t in range(dims):
-        length += mean[0, t] ** 2
-    for t in range(dims):
-        for s in range(dims):
-            along = mean[0, t] * mean[0, s] / length
-            longer[t, s] = scale * ((t == s) + (factor - 1) * along)
-            shorter[t, s] = (t == s) + (1 / factor - 1) * along
-    new, new_mean = product(points, longer), product(mean, shorter)
-    total = log_prior(prior, new, new_mean)
-    total += grow * (items - 1) * (few.judges + dims) + stretch * (items - dims - len(mean))
-    root, pull = ridged_root(cross(new, new), 1.0), np.empty(dims)
+    gram: np.ndarray  # of the points
+    pulls: np.ndarray  # those distances times the points
+    squares: float  # their sum of squares
+
+
+@kernel
+def _spread(few: StandIns, points: np.ndarray, mean: np.ndarray) -> Spread:
+    residuals, squares = scaled(few.z, 1.0), 0.0
     for j in range(few.rank):
-        pull[:] = 0
-        for i in range(items):
-            residual = scale * few.z[j, i]
-            for t in range(dims if j < len(mean) else 0):
-                residual -= few.design[j, j] * new_mean[j, t] * new[i, t]
-            total -= residual**2 / 2
-            for t in range(dims):
-                pull[t] += new[i, t] * residual
-        forward(root, pull)
-        for t in range(dims):
-            total += pull[t] ** 2 / 2
-    for t in range(dims):
-        total -= few.judges * math.log(root[t, t])
-    return total, new, new_mean
+        for i in range(len(points)):
+            for t in range(points.shape[1] if j < len(mean) else 0):
+                residuals[j, i] -= few.design[j, j] * mean[j, t] * points[i, t]
+            squares += residuals[j, i] ** 2
+    return Spread(cross(points, points), product(residuals, points), squares)
+
+
+@kernel
+def _log_likelihood(spread: Spread, judges: int, grow: float) -> float:
+    """With the vectors integrated out, once utilities and points have grown by exp(grow)."""
+    square = math.exp(2 * grow)
+    root, pulls = cholesky(spread.gram, 1 / square), scaled(spread.pulls, 1.0)
+    unexplained, determinant = spread.squares, 0.0
+    for j in range(len(pulls)):
+        forward(root, pulls[j])
+        for t in range(len(root)):
+            unexplained -= pulls[j, t] ** 2
+    for t in range(len(root)):
+        determinant += grow + math.log(root[t, t])
+    return -square * unexplained / 2 - judges * determinant
 
 
 @kernel
 def _stretch(
     rng: Generator, prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray
 ) -> None:
-    """Trade agreement among the judges against the spread of the points."""
+    """Trade agreement among the judges against the spread of the points.
+
+    The points stretch along the mean vector, and ``mean`` shrinks to keep the expected utilities.
+    """
     step = rng.standard_normal() * (2 / math.sqrt(few.judges)) ** rng.random()
-    after, new, new_mean = _moved(prior, few, points, mean, 0.0, step)
-    if accept(rng, after - _moved(prior, few, points, mean, 0.0, 0.0)[0]):
-        assign(points, new)
-        assign(mean, new_mean)
+    (items, dims), factor, gram = points.shape, math.exp(step), cross(mean[:1], mean[:1])
+    longer, shorter, length = np.zeros((dims, dims)), np.zeros((dims, dims)), 0.0
+    for t in range(dims):
+        length += gram[t, t]
+    for t in range(dims):
+        for s in range(dims):
+            longer[t, s] = (t == s) + (factor - 1) * gram[t, s] / length
+            shorter[t, s] = (t == s) + (1 / factor - 1) * gram[t, s] / length
+    new, new_mean = product(points, longer), product(mean, shorter)
+    ratio = step * (items - dims - len(mean))  # the Jacobian
+    ratio += _log_likelihood(_spread(few, new, new_mean), few.judges, 0.0)
+    ratio -= _log_likelihood(_spread(few, points, mean), few.judges, 0.0)
+    move_to(rng, prior, ratio, new, new_mean, points, mean)
 
 
 @kernel
 def _grow(
     rng: Generator, prior: Prior, few: StandIns, points: np.ndarray, mean: np.ndarray
 ) -> float:
-    """A factor for utilities and points. Their scale against the noise is the slowest direction.
+    """Rescale the points, and return the factor by which the utilities must follow. Their scale
+    against the noise is the slowest direction.
 
     The proposal overshoots the conditional mode on purpose (Adler, 1981).
     """
-    items, dims = points.shape
-    h, overshoot, here, there, ratio = 1 / math.sqrt(few.judges * items), 0.9, 0.0, 0.0, 0.0
-    for sign in (-1, 1):  # the proposal from here to there, then the one back
-        below = _moved(prior, few, points, mean, here - h, 0.0)[0]
-        above = _moved(prior, few, points, mean, here + h, 0.0)[0]
-        height = _moved(prior, few, points, mean, here, 0.0)[0]
-        curvature = max((2 * height - below - above) / h**2, few.judges * (items - 1.0 - dims))
-        centre = here + (1 + overshoot) * (above - below) / (2 * h * curvature)
+    (items, dims), judges, spread = points.shape, few.judges, _spread(few, points, mean)
+    jacobian, size = (items - 1) * (judges + dims), 0.0
+    for t in range(dims):
+        size += spread.gram[t, t] / prior.point_variance  # how hard the prior pulls back
+    h, overshoot, here, there, ratio = 1 / math.sqrt(judges * items), 0.9, 0.0, 0.0, 0.0
+    for sign in range(-1, 2, 2):  # the proposal from here to there, then the one back
+        below = _log_likelihood(spread, judges, here - h)
+        above = _log_likelihood(spread, judges, here + h)
+        height, pull = _log_likelihood(spread, judges, here), size * math.exp(2 * here)
+        curvature = (2 * height - below - above) / h**2 + 2 * pull
+        curvature = max(curvature, judges * (items - 1.0 - dims))
+        centre = here + (1 + overshoot) * ((above - below) / (2 * h) + jacobian - pull) / curvature
         sd = math.sqrt((1 - overshoot**2) / curvature)
         if sign < 0:
             there = centre + sd * rng.standard_normal()
-        ratio += sign * (height - ((there - centre) / sd) ** 2 / 2 - math.log(sd))
+        ratio += sign * (height + jacobian * here - ((there - centre) / sd) ** 2 / 2 - math.log(sd))
         here, there = there, here
-    return math.exp(there) if accept(rng, ratio) else 1.0
+    factor = math.exp(there)
+    return factor if move_to(rng, prior, ratio, scaled(points, factor), mean, points, mean) else 1.0
 
 
 @kernel
@@ -229,24 +240,26 @@ def sweeps(
     mean: np.ndarray,
     z: np.ndarray,
     carrying: np.ndarray,
-    unseen: bool,
+    unseen: bool | None,
+    anchored: bool | None,
     thin: int,
     out_points: np.ndarray,
     out_means: np.ndarray,
 ) -> None:
     """Each row of the output gets the state after ``thin`` more sweeps.
 
-    ``carrying`` holds how often a sweep tries `carry`, and the sum of what that returns.
+    ``carrying`` holds how often a sweep tries `carry`, and the sum of what that returns. ``unseen``
+    and ``anchored`` are True or None, since numba does not compile what None rules out.
     """
     for step in range(thin * len(out_means)):
         by_gaps(rng, patterns, points, mean, z)
-        if unseen:
+        if unseen is not None:
             redraw_unseen(rng, patterns, prior, points, mean, z)
         few = _stand_ins(patterns, z, points.shape[1])
-        if not is_centred(prior):  # the free moves are then poor proposals
+        if anchored is not None:  # under a prior mean, the free moves are poor proposals
             x = _vectors(rng, few, points, mean)
             draw_points(rng, prior, cross(x, x), cross(few.z, x), points)
-            draw_mean(rng, prior, few.judges, cross(few.design, x), mean)
+            draw_mean(rng, prior, anchored, few.judges, cross(few.design, x), mean)
         for _ in range(2):
             x = _vectors(rng, few, points, mean)
             new = free_points(rng, prior, cross(x, x), cross(few.z, x))
@@ -258,8 +271,6 @@ def sweeps(
         scale = _grow(rng, prior, few, points, mean)
         for i in range(z.size):
             z.flat[i] *= scale
-        for i in range(points.size):
-            points.flat[i] *= scale
         for _ in range(int(carrying[0])):
             carrying[1] += carry(rng, patterns, prior, points, mean, z)
         constrain(points, mean)

@@ -12,9 +12,9 @@ from ranklib.mcmc._result import first_converged
 from ranklib.rankings import Rankings, require_rankings
 from ranklib.wandering import _collapsed, _gibbs
 from ranklib.wandering._covariates import Covariates
-from ranklib.wandering._geometry import checked_parameters, identify
+from ranklib.wandering._geometry import checked_parameters
 from ranklib.wandering._patterns import Patterns, patterns_of, telling
-from ranklib.wandering._prior import Prior, free_coordinates
+from ranklib.wandering._prior import Prior, constrain, free_coordinates, is_centred
 from ranklib.wandering._result import WanderingFit
 from ranklib.wandering._utilities import first_guess
 
@@ -33,14 +33,21 @@ class WanderingChain(Chain):
             points = 0.1 * points + np.linalg.eigh(z.T @ z)[1][:, -dims:]
             first = np.linalg.lstsq(points, z.mean(axis=0))[0]
         mean = np.zeros((patterns.design.shape[1], dims))
-        mean[0], points = identify(first, points)
+        mean[0], points = first, points - points.mean(axis=0)
+        if sampler == "gibbs" or not is_centred(prior):  # the paper's draws need the constraints
+            constrain(points, mean)
         self.state: list[Any] = [rng, patterns, prior, points, mean, z]
         self.sweeps: Any = _gibbs.sweeps if sampler == "gibbs" else _collapsed.sweeps
         if sampler == "gibbs":
             x = mean[0] + (z - points @ mean[0]) @ np.linalg.pinv(points).T
-            self.state += [x, np.repeat(patterns.design, patterns.counts, axis=0)]
+            self.state += [
+                x,
+                np.repeat(patterns.design, patterns.counts, axis=0),
+                not is_centred(prior),
+            ]
         else:
-            self.state += [self.carrying, prior.symmetric and bool(patterns.ranked.min() < items)]
+            unseen = prior.symmetric and bool(patterns.ranked.min() < items)
+            self.state += [self.carrying, unseen or None, not is_centred(prior) or None]
 
     def advance(self, start: int, stop: int) -> None:
         self.sweeps(*self.state, self.thin, *self.rows(start, stop))

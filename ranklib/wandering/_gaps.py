@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
 from ranklib.mcmc._truncated import excess, truncated
-from ranklib.wandering._linear import cross, forward, product, ridged_root
+from ranklib.wandering._linear import cholesky, cross, forward, product
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._utilities import bounds, highest, lowest
 
@@ -56,11 +56,12 @@ def _follow(n: int, direction: np.ndarray, step: np.ndarray, along: np.ndarray) 
 def _draw_gaps(rng: Generator, patterns: Patterns, block: Block, n: int, loose: bool) -> None:
     values, lifted, work = block.values, block.lifted, block.work
     above, force, precision, gap, lift = work[0], work[1], work[2], work[3], work[4]
-    above[:], lifted[:] = 0, 0
+    for j in range(n):
+        above[j] = 0.0
     for s in range(len(values) - 1):
         for t in range(len(lifted)):
             for j in range(n):
-                lifted[t, j] += block.w[s, t, j]
+                lifted[t, j] = block.w[s, t, j] + (lifted[t, j] if s else 0.0)
         for j in range(n):
             above[j] += values[s, j] - block.expected[s, j]
             force[j], precision[j], gap[j] = above[j], s + 1, values[s, j] - values[s + 1, j]
@@ -113,7 +114,9 @@ def _draw_block(
 ) -> None:
     (n, items), order, loose = z.shape, patterns.order, False
     values, residual = block.values, block.work[0]
-    block.along[:] = 0
+    for t in range(w.shape[1]):
+        for j in range(n):
+            block.along[t, j] = 0.0
     for s in range(items):
         for j in range(n):
             u = block.pattern[j]
@@ -122,9 +125,9 @@ def _draw_block(
             block.expected[s, j] = expected[u if len(expected) > 1 else np.uint64(0), item]
             residual[j] = values[s, j] - block.expected[s, j]
             loose |= patterns.after[u, s] != s + 1
-        for t in range(1, w.shape[1]):
+        for t in range(w.shape[1]):
             for j in range(n):
-                block.w[s, t, j] = w[np.uint64(order[block.pattern[j], s]), t]
+                block.w[s, t, j] = w[np.uint64(order[block.pattern[j], s]), t] if t else w[0, 0]
         _follow(n, block.w[s], residual, block.along)
     _draw_gaps(rng, patterns, block, n, loose)
     if loose:
@@ -141,23 +144,24 @@ def by_gaps(
 ) -> None:
     """Update ``z``, whose rows are judges' centred utilities. Patterns follow each other."""
     items, dims = points.shape
-    root = ridged_root(cross(points, points), 1.0)
+    root = cholesky(cross(points, points), 1.0)
+    w, turned = np.zeros((items, dims + 1)), np.zeros((dims, items))
+    for i in range(items):
+        w[i, 0] = 1 / math.sqrt(items)
+        for t in range(dims):
+            w[i, t + 1] = turned[t, i] = points[i, t]
+        forward(root, w[i, 1:])
     # Without covariates, one row of expected utilities serves every pattern.
     design = patterns.design[: len(patterns.design) if len(mean) > 1 else 1]
-    expected = product(product(design, mean), points.T.copy())
-    w = np.full((items, dims + 1), 1 / math.sqrt(items))
-    for i in range(items):
-        for t in range(dims):
-            w[i, t + 1] = points[i, t]
-        forward(root, w[i, 1:])
+    expected = product(product(design, mean), turned)
     block = Block(
         np.empty(_BLOCK, np.uint64),
-        np.empty((items, _BLOCK)),
-        np.empty((items, _BLOCK)),
-        np.full((items, dims + 1, _BLOCK), w[0, 0]),
-        np.empty((dims + 1, _BLOCK)),
-        np.empty((dims + 1, _BLOCK)),
-        np.empty((5, _BLOCK)),
+        np.zeros((items, _BLOCK)),
+        np.zeros((items, _BLOCK)),
+        np.empty((items, dims + 1, _BLOCK)),
+        np.zeros((dims + 1, _BLOCK)),
+        np.zeros((dims + 1, _BLOCK)),
+        np.zeros((5, _BLOCK)),
     )
     u, left = 0, patterns.counts[0]
     for start in range(0, len(z), _BLOCK):

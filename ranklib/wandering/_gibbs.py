@@ -15,17 +15,16 @@ from ranklib.wandering._linear import (
     draw_normal,
     forward,
     product,
-    ridged_root,
 )
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior, constrain, flip, is_centred, variance_of
+from ranklib.wandering._prior import Prior, constrain, flip, variance_of
 from ranklib.wandering._utilities import one_by_one
 
 
 @kernel
 def draw_vectors(points: np.ndarray, centres: np.ndarray, z: np.ndarray, x: np.ndarray) -> None:
     """Equation 10. ``x`` arrives holding standard normal noise, and ``centres`` are its prior means."""
-    root, row = ridged_root(cross(points, points), 1.0), np.empty(points.shape[1])
+    root, row = cholesky(cross(points, points), 1.0), np.zeros(points.shape[1])
     pulls = product(z, points)
     for j in range(len(z)):
         for t in range(len(row)):
@@ -42,13 +41,13 @@ def free_points(rng: Generator, prior: Prior, xx: np.ndarray, zx: np.ndarray) ->
 
     Under the symmetric prior this is their full conditional. ``zx`` is overwritten with them.
     """
-    (items, dims), root, first = zx.shape, ridged_root(xx, 1 / prior.point_variance), 0
+    (items, dims), root, first = zx.shape, cholesky(xx, 1 / prior.point_variance), 0
     if not prior.symmetric:
         # The first point has no prior of its own, so its contrast with the others is held less firmly.
         first, size = 1, math.sqrt(1 - 1 / items)
         for t in range(dims):
             zx[0, t] /= size
-        draw_normal(rng, ridged_root(xx, 1 / (items * prior.point_variance)), zx[0])
+        draw_normal(rng, cholesky(xx, 1 / (items * prior.point_variance)), zx[0])
         for t in range(dims):
             zx[0, t] *= size
     for i in range(first, items):
@@ -78,10 +77,9 @@ def draw_points(
     for a in range(size):
         for b in range(a + 1):
             precision[a, b] = xx[dim[a], dim[b]] * (1 + (item[a] == item[b]))
-        precision[a, a] += 1 / prior.point_variance
         free[a] = zx[item[a], dim[a]] - zx[0, dim[a]]
         free[a] += prior.points[item[a], dim[a]] / prior.point_variance
-    draw_normal(rng, cholesky(precision), free)
+    draw_normal(rng, cholesky(precision, 1 / prior.point_variance), free)
     for t in range(dims):
         points[0, t] = 0.0
     for a in range(size):
@@ -91,15 +89,15 @@ def draw_points(
 
 @kernel
 def draw_mean(
-    rng: Generator, prior: Prior, judges: int, sums: np.ndarray, mean: np.ndarray
+    rng: Generator, prior: Prior, anchored: bool, judges: int, sums: np.ndarray, mean: np.ndarray
 ) -> None:
     """Equation 11, with the prior mean weighted by its precision, as the paper omits to.
 
     A chain held to positive values can hardly ever turn a dimension round, and misses a mode. So
-    under a prior centred at zero the draw is free, and the caller mends the signs.
+    unless ``anchored`` by a prior mean, the draw is free, and the caller mends the signs.
     """
     for c in range(len(mean)):
-        sd, free = 1 / math.sqrt(judges + 1 / variance_of(prior, c)), c > 0 or is_centred(prior)
+        sd, free = 1 / math.sqrt(judges + 1 / variance_of(prior, c)), c > 0 or not anchored
         for t in range(mean.shape[1]):
             if free:
                 mean[c, t] = sd * (sd * sums[c, t] + rng.standard_normal())
@@ -119,6 +117,7 @@ def sweeps(
     z: np.ndarray,
     x: np.ndarray,
     design: np.ndarray,
+    anchored: bool,
     thin: int,
     out_points: np.ndarray,
     out_means: np.ndarray,
@@ -134,7 +133,7 @@ def sweeps(
             for t in range(x.shape[1]):
                 x[j, t] = rng.standard_normal()
         draw_vectors(points, product(design, mean), z, x)
-        draw_mean(rng, prior, len(z), cross(design, x), mean)
+        draw_mean(rng, prior, anchored, len(z), cross(design, x), mean)
         for t in range(x.shape[1]):
             if mean[0, t] < 0:
                 for rows in (x, points, mean):

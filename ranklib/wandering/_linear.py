@@ -12,18 +12,19 @@ from ranklib._core.jit import inline, kernel, leaf
 
 
 @kernel
-def cholesky(matrix: np.ndarray) -> np.ndarray:
-    """Overwrite the lower triangle with its Cholesky factor, and return the matrix.
+def cholesky(matrix: np.ndarray, ridge: float) -> np.ndarray:
+    """The lower Cholesky factor of matrix + ridge × I, from the lower triangle.
 
-    Unless the matrix is positive definite, the factor's last entry is not positive, or is NaN.
+    Unless that is positive definite, the factor's last entry is not positive, or is NaN.
     """
+    root = np.zeros(matrix.shape)
     for i in range(len(matrix)):
         for j in range(i + 1):
             rest = matrix[i, j]
             for k in range(j):
-                rest -= matrix[i, k] * matrix[j, k]
-            matrix[i, j] = math.sqrt(rest) if i == j else rest / matrix[j, j]
-    return matrix
+                rest -= root[i, k] * root[j, k]
+            root[i, j] = math.sqrt(rest + ridge) if i == j else rest / root[j, j]
+    return root
 
 
 @inline
@@ -64,7 +65,7 @@ def draw_normal(rng: Generator, root: np.ndarray, vector: np.ndarray) -> None:
 @kernel
 def cross(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """leftᵀ right."""
-    out = np.empty((left.shape[1], right.shape[1]))
+    out = np.zeros((left.shape[1], right.shape[1]))
     for a in range(left.shape[1]):
         for b in range(right.shape[1]):
             total = 0.0
@@ -85,7 +86,7 @@ def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return out
 
 
-@leaf
+@kernel
 def assign(target: np.ndarray, source: np.ndarray) -> None:
     """Copy a matrix. NumPy's own way is slow to compile."""
     for i in range(len(source)):
@@ -94,9 +95,9 @@ def assign(target: np.ndarray, source: np.ndarray) -> None:
 
 
 @kernel
-def ridged_root(matrix: np.ndarray, ridge: float) -> np.ndarray:
-    """The Cholesky factor of a copy of the matrix with ``ridge`` added to its diagonal."""
-    out = matrix.copy()
-    for i in range(len(out)):
-        out[i, i] += ridge
-    return cholesky(out)
+def scaled(matrix: np.ndarray, factor: float) -> np.ndarray:
+    out = np.zeros(matrix.shape)
+    for i in range(len(matrix)):
+        for t in range(matrix.shape[1]):
+            out[i, t] = factor * matrix[i, t]
+    return out

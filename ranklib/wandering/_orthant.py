@@ -44,7 +44,7 @@ def _tilt(slopes: np.ndarray, bounds: np.ndarray) -> np.ndarray:
             worst, step[a] = max(worst, abs(miss[a]) * weight[a]), weight[a] * miss[a]
         if worst < 0.01 and _ > 0:
             break
-        solve(cholesky(matrix), step)
+        solve(cholesky(matrix, 0.0), step)
         for a in range(n):
             t[a] += miss[a]
             for b in range(n):
@@ -78,7 +78,7 @@ def _one(
                 root[a, b] += (points[order[a + 1], t] - origin) * (
                     points[order[b + 1], t] - origin
                 )
-    cholesky(root)
+    root = cholesky(root, 0.0)
 
     # For the tilt alone, a tied tier is represented by its member that is expected to be lowest.
     slopes, bounds, lowest, above = np.zeros((n, n)), np.full(n, 40.0), -1, -1

@@ -13,8 +13,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
+from ranklib.mcmc._normal import accept
+from ranklib.wandering._linear import assign, scaled
 
 EFFECT_VARIANCE = 1.0  # a priori, a covariate explains about as much as it leaves
 
@@ -33,7 +36,6 @@ def free_coordinates(items: int, dims: int) -> np.ndarray:
     return (item > 0) & (dim >= item - (items - dims))
 
 
-@kernel
 def is_centred(prior: Prior) -> bool:
     return not (prior.points.any() or prior.mean_vector.any())
 
@@ -56,7 +58,7 @@ def flip(rows: np.ndarray, t: int) -> None:
         rows[i, t] = 0.0 - rows[i, t]
 
 
-@leaf
+@kernel
 def constrain(points: np.ndarray, mean: np.ndarray) -> None:
     """Turn centred points and ``mean``, in place, to meet the constraints."""
     items, dims = points.shape
@@ -81,7 +83,7 @@ def log_correction(prior: Prior, points: np.ndarray, mean: np.ndarray) -> float:
     the prior means' share, and the Jacobian of the map onto the constraints."""
     if prior.symmetric:
         return 0.0
-    points, mean = points.copy(), mean.copy()
+    points, mean = scaled(points, 1.0), scaled(mean, 1.0)
     constrain(points, mean)
     (items, dims), total = points.shape, 0.0
     for t in range(dims):
@@ -103,3 +105,22 @@ def log_prior(prior: Prior, points: np.ndarray, mean: np.ndarray) -> float:
         for i in range(0 if prior.symmetric else 1, len(points)):
             total -= points[i, t] ** 2 / (2 * prior.point_variance)
     return total
+
+
+@kernel
+def move_to(
+    rng: Generator,
+    prior: Prior,
+    log_ratio: float,
+    new: np.ndarray,
+    new_mean: np.ndarray,
+    points: np.ndarray,
+    mean: np.ndarray,
+) -> bool:
+    """A Metropolis step. ``log_ratio`` has all but the prior's share."""
+    log_ratio += log_prior(prior, new, new_mean) - log_prior(prior, points, mean)
+    if not accept(rng, log_ratio):
+        return False
+    assign(points, new)
+    assign(mean, new_mean)
+    return True

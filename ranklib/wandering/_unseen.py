@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from ranklib._core.jit import kernel
 from ranklib.wandering._gibbs import draw_vectors
-from ranklib.wandering._linear import draw_normal, product, ridged_root
+from ranklib.wandering._linear import cholesky, draw_normal, product
 from ranklib.wandering._patterns import Patterns
 from ranklib.wandering._prior import Prior
 
@@ -57,7 +57,7 @@ def redraw_unseen(
                 for s in range(dims):
                     gram[i, t, s] += x[j, t] * x[j, s]
     for i in range(items):
-        draw_normal(rng, ridged_root(gram[i], 1 / prior.point_variance), points[i])
+        draw_normal(rng, cholesky(gram[i], 1 / prior.point_variance), points[i])
     for j, u in enumerate(pattern):
         for i in patterns.order[u, patterns.ranked[u] :]:
             z[j, i] = rng.standard_normal()
