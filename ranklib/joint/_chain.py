@@ -1,13 +1,13 @@
 """One chain: its start, its sweep and its tuning."""
 
-from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
-from ranklib._core.jit import kernel, leaf
+from ranklib._core.jit import kernel
 from ranklib.joint import _collapsed, _effect_moves, _rank_moves, _trial_moves
 from ranklib.joint._design import Layout, linked
 from ranklib.joint._sparse import Sparse, analyse
@@ -46,77 +46,56 @@ def plan_factor(layout: Layout, update: str) -> Sparse | None:
     return sparse
 
 
-@leaf
-def _record(state: State, out: np.ndarray) -> None:
-    at = 0
-    for values in (state.shares, state.effects, state.kappa, state.cutpoint):
-        for i in range(len(values)):
-            out[at + i] = values[i]
-        at += len(values)
-
-
 @kernel
-def _supplements_sweeps(
+def sweeps(
     rng: Generator,
     layout: Layout,
     priors: Priors,
     sparse: Sparse,
     sampler: Sampler,
+    added: bool | None,
+    trials: bool | None,
     state: State,
     tuning: Tuning,
     out: np.ndarray,
 ) -> None:
-    for step in range(sampler.thin * len(out)):
-        if sampler.cowles:
-            _trial_moves.cowles(rng, layout, priors, state, tuning, False, True)
-        _trial_moves.latents(rng, layout, priors, state, not sampler.cowles)
-        _rank_moves.singly(rng, layout, state, tuning, 1)
-        if sampler.tie_shift:
-            _rank_moves.shift_tiers(rng, layout, state, tuning, 1)
-        if priors.shape:
-            _rank_moves.update_kappa(rng, layout, priors, state, tuning)
-        _effect_moves.update_shares(rng, layout, priors, state, tuning)
-        if sampler.update == BLOCK:
-            _effect_moves.as_block(rng, layout, sparse, state)
-        else:
-            _effect_moves.singly(rng, layout, state)
-        _record(state, out[step // sampler.thin])
+    """Each row of ``out`` gets the shares, effects, kappas and cutpoints after ``thin`` more sweeps.
 
-
-@kernel
-def _collapsed_sweeps(
-    rng: Generator,
-    layout: Layout,
-    priors: Priors,
-    sparse: Sparse,
-    sampler: Sampler,
-    state: State,
-    tuning: Tuning,
-    out: np.ndarray,
-) -> None:
-    for step in range(sampler.thin * len(out)):
-        if sampler.cowles:  # the regression draws cutpoints too, so they need fewer walks
-            _trial_moves.cowles(rng, layout, priors, state, tuning, True, step % sampler.thin == 0)
-        if len(layout.lopsided):
-            _trial_moves.walk_lopsided(rng, layout, state)
-        _trial_moves.latents(rng, layout, priors, state, not sampler.cowles)
-        _rank_moves.singly(rng, layout, state, tuning, 2)  # the gaps' move serves a tier of one
-        if sampler.tie_shift:
-            _rank_moves.shift_tiers(rng, layout, state, tuning, 2)
-        _rank_moves.by_gaps(rng, layout, state, tuning)
-        if priors.shape:
-            _rank_moves.update_kappa(rng, layout, priors, state, tuning)
-            _rank_moves.spread_ties(rng, layout, priors, state, tuning)
-        _collapsed.update(rng, layout, priors, sparse, state, tuning)
-        _record(state, out[step // sampler.thin])
-
-
-def sweeps(sampler: Sampler) -> Callable[..., None]:
-    """The kernel that fills each row of ``out`` with the parameters after ``thin`` more sweeps.
-
-    There are two, so that a fit compiles only its own moves.
+    Whether the sampler has the moves ``added`` to the supplement's, and whether the data have
+    ``trials``, are True or None, since numba does not compile what None rules out.
     """
-    return _collapsed_sweeps if sampler.update == COLLAPSED else _supplements_sweeps
+    smallest = 1 if added is None else 2  # the gap move already serves a tier of one
+    for row in range(len(out)):
+        for sweep in range(sampler.thin):
+            if trials is not None:
+                if sampler.cowles:  # the collapsed update draws cutpoints too, so it walks less
+                    walks = sweep == 0 or added is None
+                    _trial_moves.cowles(
+                        rng, layout, priors, state, tuning, added is not None, walks
+                    )
+                if added is not None:
+                    _trial_moves.walk_lopsided(rng, layout, state)
+                _trial_moves.latents(rng, layout, priors, state, not sampler.cowles)
+            _rank_moves.singly(rng, layout, state, tuning, smallest)
+            if sampler.tie_shift:
+                _rank_moves.shift_tiers(rng, layout, state, tuning, smallest)
+            if priors.shape:
+                _rank_moves.update_kappa(rng, layout, priors, state, tuning)
+            if added is not None:
+                _rank_moves.by_gaps(rng, layout, state, tuning)
+                if priors.shape:
+                    _rank_moves.spread_ties(rng, layout, priors, state, tuning)
+                _collapsed.update(rng, layout, priors, sparse, state, tuning)
+            else:
+                _effect_moves.update_shares(rng, layout, priors, state, tuning)
+                if sampler.update == BLOCK:
+                    _effect_moves.as_block(rng, layout, sparse, state)
+                else:
+                    _effect_moves.singly(rng, layout, state)
+        at = 0
+        for values in (state.shares, state.effects, state.kappa, state.cutpoint):
+            for value in values:
+                out[row, at], at = value, at + 1
 
 
 def first_tuning(state: State) -> Tuning:
@@ -131,8 +110,8 @@ def first_state(rng: Generator, layout: Layout, priors: Priors) -> State:
     shares = rng.dirichlet(np.full(len(priors.dirichlet), 2.0))
     effects = rng.normal(size=len(layout.effect)) * np.sqrt(shares[layout.effect])
     kappa = rng.uniform(0.5, 1.5, len(layout.ranked) - 1) * priors.shape / priors.rate
-    z, bounds = np.zeros(len(layout.level)), layout.tiers[layout.ranked]
-    for start, stop in zip(bounds, bounds[1:], strict=False):
+    z = np.zeros(len(layout.level))
+    for start, stop in pairwise(layout.cells[: len(layout.ranked)]):
         z[start:stop] = np.sort(rng.normal(size=stop - start))
     cutpoint = rng.normal(size=len(layout.tried) - 1)
     mean, heading = effects[layout.level].sum(axis=1), np.ones(2 * len(shares))
@@ -143,12 +122,13 @@ class JointChain(Chain):
     def __init__(
         self, rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, sampler: Sampler
     ) -> None:
-        self.sweeps, self.fixed = sweeps(sampler), (rng, layout, priors, sparse, sampler)
+        paths = sampler.update == COLLAPSED or None, len(layout.tried) > 1 or None
+        self.fixed = rng, layout, priors, sparse, sampler, *paths
         self.state = first_state(rng, layout, priors)
         self.tuning = first_tuning(self.state)
 
     def advance(self, start: int, stop: int) -> None:
-        self.sweeps(*self.fixed, self.state, self.tuning, *self.rows(start, stop))
+        sweeps(*self.fixed, self.state, self.tuning, *self.rows(start, stop))
 
     def tune(self, steps: int) -> None:
         """Aim at 44% acceptance, the best for a random walk in one dimension."""

@@ -83,8 +83,8 @@ def as_block(rng: Generator, layout: Layout, sparse: Sparse, state: State) -> No
     for i in range(size):
         diagonal[place[i]] = state.shares[-1] / state.shares[layout.effect[i]]
     for c in range(len(state.z)):
-        for p in range(layout.level.shape[1]):
-            vector[place[layout.level[c, p]]] += state.z[c] / sd
+        for k in sparse.column[c]:
+            vector[k] += state.z[c] / sd
     factor(sparse, diagonal, vector, factored)
     draw(rng, sparse, factored, vector)
     for i in range(size):

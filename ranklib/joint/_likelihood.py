@@ -7,7 +7,8 @@ from numpy.random import Generator
 
 from ranklib._core.jit import kernel
 from ranklib.joint._state import Priors
-from ranklib.mcmc._normal import LOG_ROOT_2PI, log_cdf, quantile
+from ranklib.joint._trial_moves import log_cell
+from ranklib.mcmc._normal import LOG_ROOT_2PI, quantile
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
@@ -58,11 +59,6 @@ def _peak(at: float, below: float, top: float, above: float, h: float) -> tuple[
 
 
 @kernel
-def _log_cell(t: float, won: int, lost: int) -> float:
-    return (won * log_cdf(t) if won else 0.0) + (lost * log_cdf(-t) if lost else 0.0)
-
-
-@kernel
 def _log_cells(
     mean: np.ndarray,
     extra: np.ndarray,
@@ -77,21 +73,21 @@ def _log_cells(
     for c in range(len(mean)):
         won, lost = successes[c], trials[c] - successes[c]
         if extra[c] == 0 or trials[c] == 1:
-            total += _log_cell((mean[c] - cut) / math.sqrt(sd**2 + extra[c]), won, lost)
+            total += log_cell((mean[c] - cut) / math.sqrt(sd**2 + extra[c]), won, lost)
             continue
         centre, spread, h = (mean[c] - cut) / sd, math.sqrt(extra[c]) / sd, 1e-3
         weight = 0.5 * trials[c] * spread**2
         at = (centre + weight * quantile((won + 0.5) / (trials[c] + 1))) / (1 + weight)
         for _ in range(3):
             logs = [
-                _log_cell(t, won, lost) - ((t - centre) / spread) ** 2 / 2
+                log_cell(t, won, lost) - ((t - centre) / spread) ** 2 / 2
                 for t in (at - h, at, at + h)
             ]
             at, width = _peak(at, logs[0], logs[1], logs[2], h)
-        top, mass = _log_cell(at, won, lost) - ((at - centre) / spread) ** 2 / 2, 0.0
+        top, mass = log_cell(at, won, lost) - ((at - centre) / spread) ** 2 / 2, 0.0
         for k in range(len(_NODES)):
             t = at + width * _NODES[k]
-            height = _log_cell(t, won, lost) - ((t - centre) / spread) ** 2 / 2
+            height = log_cell(t, won, lost) - ((t - centre) / spread) ** 2 / 2
             mass += _WEIGHTS[k] * math.exp(height - top + _NODES[k] ** 2 / 2)
         total += top + math.log(mass * width / spread) - LOG_ROOT_2PI
     return total

@@ -5,31 +5,17 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._core.jit import inline, kernel, leaf, span
+from ranklib._core.jit import kernel, leaf, span
 from ranklib.joint._design import Layout
 from ranklib.joint._state import CUTPOINT, Priors, State, Tuning, tally
 from ranklib.mcmc._normal import accept, log_cdf
 from ranklib.mcmc._truncated import excess
 
 
-@inline
-def log_binomial(
-    mean: np.ndarray,
-    successes: np.ndarray,
-    trials: np.ndarray,
-    start: int,
-    stop: int,
-    cut: float,
-    sd: float,
-) -> float:
-    """The log probability of some cells' sequences of trials, with latent values integrated out."""
-    total = 0.0
-    for c in span(start, stop):
-        if successes[c] > 0:
-            total += successes[c] * log_cdf((mean[c] - cut) / sd)
-        if successes[c] < trials[c]:
-            total += (trials[c] - successes[c]) * log_cdf((cut - mean[c]) / sd)
-    return total
+@leaf
+def log_cell(t: float, won: int, lost: int) -> float:
+    """The log probability of a sequence of trials, whose mean is t errors above the cutpoint."""
+    return (won * log_cdf(t) if won else 0.0) + (lost * log_cdf(-t) if lost else 0.0)
 
 
 @leaf
@@ -64,8 +50,9 @@ def cowles(
                 (priors.scale**2 + (old - priors.location) ** 2)
                 / (priors.scale**2 + (new - priors.location) ** 2)
             )
-        ratio += log_binomial(mean, successes, trials, start, stop, new, sd)
-        ratio -= log_binomial(mean, successes, trials, start, stop, old, sd)
+        for c in span(start, stop):
+            ratio += log_cell((mean[c] - new) / sd, successes[c], trials[c] - successes[c])
+            ratio -= log_cell((mean[c] - old) / sd, successes[c], trials[c] - successes[c])
         if tally(tuning, CUTPOINT, j, accept(rng, ratio)):
             state.cutpoint[j] = new
 
@@ -74,6 +61,8 @@ def cowles(
 def walk_lopsided(rng: Generator, layout: Layout, state: State) -> None:
     """Beyond the supplement: move effects that the data bound on one side only, with the latent
     values, which would pin them, integrated out."""
+    if len(layout.lopsided) == 0:
+        return
     sd, mean, effects = math.sqrt(state.shares[-1]), state.mean, state.effects
     p = layout.effect[layout.lopsided[int(rng.random() * len(layout.lopsided))]]
     step, ratio = np.zeros(len(effects)), np.zeros(len(effects))
@@ -81,15 +70,15 @@ def walk_lopsided(rng: Generator, layout: Layout, state: State) -> None:
         if layout.effect[i] == p:  # these share no cell
             step[i] = math.sqrt(state.shares[p]) * rng.standard_normal()
             ratio[i] = -step[i] * (effects[i] + step[i] / 2) / state.shares[p]
-    successes, trials = layout.successes, layout.trials
     for j in range(len(state.cutpoint)):
         for c in range(layout.tried[j], layout.tried[j + 1]):
             i, cut = layout.level[c, p], state.cutpoint[j]
             if step[i]:
-                ratio[i] += log_binomial(mean, successes, trials, c, c + 1, cut - step[i], sd)
-                ratio[i] -= log_binomial(mean, successes, trials, c, c + 1, cut, sd)
+                won, lost = layout.successes[c], layout.trials[c] - layout.successes[c]
+                ratio[i] += log_cell((mean[c] + step[i] - cut) / sd, won, lost)
+                ratio[i] -= log_cell((mean[c] - cut) / sd, won, lost)
     for i in layout.lopsided:
-        step[i] *= accept(rng, float(ratio[i]))
+        step[i] *= accept(rng, ratio[i])
         effects[i] += step[i]
     for c in range(layout.tried[0], len(mean)):
         mean[c] += step[layout.level[c, p]]

@@ -42,10 +42,12 @@ def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000):
     parameters = np.full(3, 1 / 3), np.zeros(6), np.full(2, 0.4), np.zeros(2)
     layout, state = fresh_data(rng, *parameters)
     sparse, tuning, draws = plan_factor(layout, update), first_tuning(state), np.empty((steps, 13))
-    tuning.step[SHIFT] = 1.0
+    tuning.step[SHIFT], added = 1.0, update == "collapsed" or None
     for step in range(steps):
         layout, state = fresh_data(rng, *parameters)
-        sweeps(sampler)(rng, layout, priors, sparse, sampler, state, tuning, draws[step : step + 1])
+        sweeps(
+            rng, layout, priors, sparse, sampler, added, True, state, tuning, draws[step : step + 1]
+        )
     shares, alpha = draws[:, :3], PRIORS.dirichlet
     uniforms = np.column_stack([
         stats.beta.cdf(shares, alpha, alpha.sum() - alpha),
