@@ -61,20 +61,17 @@ def _stand_ins(patterns: Patterns, z: np.ndarray, dims: int) -> StandIns:
             for a in range(items):
                 value, row = z[j, a], np.uint64(terms + a)
                 for c in range(terms):
-                    sums[c, row] += patterns.design[u, c] * value
-                for b in span(a, items):
+                    sums[row, c] += patterns.design[u, c] * value
+                for b in span(0, a + 1):
                     sums[row, np.uint64(terms) + b] += value * z[j, b]
     rank = min(judges, size - 1)  # centred utilities have one dimension fewer than there are items
     design, rows = np.zeros((rank + dims, terms)), np.zeros((rank + dims, items))
     for c in range(terms):
         sums[c, c], design[c, c] = judges, math.sqrt(judges)
-    for r in range(rank):  # Cholesky, a row at a time
-        pivot = math.sqrt(max(sums[r, r], 1e-300))
-        for b in range(max(r, terms), size):
-            rows[r, b - terms] = sums[r, b] / pivot
-        for a in range(max(r + 1, terms), size):
-            for b in range(a, size):
-                sums[a, b] -= rows[r, a - terms] * rows[r, b - terms]
+    root = cholesky(sums, 1e-13 * sums[-1, -1])  # the ridge is for rounding alone
+    for r in range(rank):
+        for i in range(items):
+            rows[r, i] = root[terms + i, r]
     return StandIns(design, rows, rank, judges)
 
 

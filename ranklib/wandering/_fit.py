@@ -56,7 +56,7 @@ class WanderingChain(Chain):
         """Try `carry` more often the further it goes. A Gibbs step's square is about 1 / judges."""
         tries, squares = self.carrying
         gain = self.judges * squares / (tries * steps * self.thin)
-        self.carrying[:] = np.clip(round(10 * gain), 1, 16), 0
+        self.carrying[:] = np.clip(round(10 * gain), 1, 4), 0
 
 
 def checked_dims(dims: Any, items: int) -> int:

@@ -94,36 +94,42 @@ def _one(
                 slopes[a, b] = (root[a, b] - (root[above, b] if b <= above else 0.0)) / root[a, a]
     shifts = _tilt(slopes, bounds) if tilted else np.zeros(n)
 
-    scramble, e, logs = np.empty(n, np.int64), np.empty(n), np.empty(len(sobol))
+    # Points go along the last axis: they do not wait for each other, so the processor overlaps them.
+    size = len(sobol)
+    e, work = np.zeros((n, size)), np.zeros((5, size))
+    ceiling, floor, mean, logs, weight = work[0], work[1], work[2], work[3], work[4]
+    for p in range(size):
+        ceiling[p], weight[p] = math.inf, 1.0
     for a in range(n):
-        scramble[a] = int(rng.random() * 2**30)
-    for point in range(len(sobol)):
-        ceiling, floor, log_weight, weight = math.inf, 0.0, 0.0, 1.0
-        for a in range(n):
+        scramble, shift, sd = int(rng.random() * 2**30), shifts[a], root[a, a]
+        for p in range(size):
+            mean[p] = centre[a]
             if first[a + 1] == a + 1:
-                ceiling, floor = floor, math.inf
-            mean = centre[a]
-            for b in range(a):
-                mean += root[a, b] * e[b]
-            room = (ceiling - mean) / root[a, a] - shifts[a]
-            share = ((sobol[point, a] ^ scramble[a]) + 0.5) / 2**30
-            if room > -8 and weight > 1e-250:
+                ceiling[p], floor[p] = floor[p], math.inf
+        for b in range(a):
+            for p in range(size):
+                mean[p] += root[a, b] * e[b, p]
+        for p in range(size):
+            room, share = (
+                (ceiling[p] - mean[p]) / sd - shift,
+                ((sobol[p, a] ^ scramble) + 0.5) / 2**30,
+            )
+            if room > -8 and weight[p] > 1e-250:
                 chance = cdf(room)
-                weight *= chance
-                e[a] = shifts[a] + (quantile(share * chance) if a < n - 1 else 0.0)
+                weight[p] *= chance
+                e[a, p] = shift + (quantile(share * chance) if a < n - 1 else 0.0)
             else:
                 log_chance = log_cdf(room)
-                log_weight += log_chance
-                e[a] = shifts[a] + quantile_of_log(math.log(share) + log_chance)
-            log_weight += shifts[a] * (shifts[a] / 2 - e[a])
-            floor = min(floor, mean + root[a, a] * e[a])
-        logs[point] = log_weight + math.log(weight)
+                logs[p] += log_chance
+                e[a, p] = shift + quantile_of_log(math.log(share) + log_chance)
+            logs[p] += shift * (shift / 2 - e[a, p])
+            floor[p] = min(floor[p], mean[p] + sd * e[a, p])
     top, total = -math.inf, 0.0
-    for value in logs:
-        top = max(top, value)
-    for value in logs:
-        total += math.exp(value - top)
-    return top + math.log(total / len(logs))
+    for p in range(size):
+        top = max(top, logs[p])
+    for p in range(size):
+        total += weight[p] * math.exp(logs[p] - top)
+    return top + math.log(total / size)
 
 
 @kernel

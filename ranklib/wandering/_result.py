@@ -18,7 +18,7 @@ from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import diagnose
 from ranklib.mcmc._result import SampledFit, intervals, labelled
 from ranklib.rankings import Rankings, with_items
-from ranklib.wandering import _evidence, _geometry
+from ranklib.wandering import _geometry
 from ranklib.wandering._covariates import Covariates
 from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._likelihood import node_counts, pattern_logs
@@ -221,6 +221,8 @@ class WanderingFit(SampledFit):
         They share ``samples`` posterior draws and as many from a proposal. ``effective`` is the
         number of those that an estimate really rests on.
         """
+        from ranklib.wandering._evidence import estimates  # which imports much of SciPy
+
         if (samples := whole("samples", samples, 20)) not in self._evidence:
             means, points = (a.reshape(self._plan.chains, -1, *a.shape[1:]) for a in self._draws())
             if means[..., 0, 0].size < 10 * points[0, 0].size:
@@ -228,16 +230,16 @@ class WanderingFit(SampledFit):
                     f"The evidence needs at least {10 * points[0, 0].size} draws in all."
                 )
             patterns, rng = telling(self._patterns(self.data)[0]), self._plan.stream(5)
-            self._evidence[samples] = _evidence.estimates(
-                rng, patterns, self._prior, means, points, samples
-            )
+            self._evidence[samples] = estimates(rng, patterns, self._prior, means, points, samples)
         return self._evidence[samples].copy()
 
     def log_evidence(self, method: str = "chib", samples: int = 400) -> Estimate:
         """The log marginal likelihood. It warns if the estimate is frail, or if another differs."""
+        from ranklib.wandering._evidence import doubts
+
         one_of("method", method, ["chib", "bridge", "importance"])
         table = self.evidence_table(samples)
-        found = _evidence.doubts(table, method)
+        found = doubts(table, method)
         if self.problems:
             found.append("The log evidence comes from chains that have not converged.")
         if found:
