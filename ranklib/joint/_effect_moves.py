@@ -46,9 +46,8 @@ def update_shares(
         new[p] /= total
         for sign, here, there in ((1.0, new[p], old[p]), (-1.0, old[p], new[p])):
             alpha = tightness * here + _PULL
-            target = (priors.dirichlet[p] - 1 - sizes[p] / 2) * math.log(here) - squares[p] / (
-                2 * here
-            )
+            power = priors.dirichlet[p] - 1 - sizes[p] / 2
+            target = power * math.log(here) - squares[p] / (2 * here)
             ratio += sign * (target + (alpha - 1) * math.log(there) - math.lgamma(alpha))
     if tally(tuning, SHARES, 0, accept(rng, ratio)):
         for p in range(len(old)):

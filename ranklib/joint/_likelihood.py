@@ -71,23 +71,23 @@ def _log_cells(
     by Gauss-Hermite quadrature around the peak."""
     total = 0.0
     for c in range(len(mean)):
-        won, lost = successes[c], trials[c] - successes[c]
-        if extra[c] == 0 or trials[c] == 1:
-            total += log_cell((mean[c] - cut) / math.sqrt(sd**2 + extra[c]), won, lost)
+        won, tried = successes[c], trials[c]
+        if extra[c] == 0 or tried == 1:
+            total += log_cell((mean[c] - cut) / math.sqrt(sd**2 + extra[c]), won, tried)
             continue
         centre, spread, h = (mean[c] - cut) / sd, math.sqrt(extra[c]) / sd, 1e-3
-        weight = 0.5 * trials[c] * spread**2
-        at = (centre + weight * quantile((won + 0.5) / (trials[c] + 1))) / (1 + weight)
+        weight = 0.5 * tried * spread**2
+        at = (centre + weight * quantile((won + 0.5) / (tried + 1))) / (1 + weight)
         for _ in range(3):
             logs = [
-                log_cell(t, won, lost) - ((t - centre) / spread) ** 2 / 2
+                log_cell(t, won, tried) - ((t - centre) / spread) ** 2 / 2
                 for t in (at - h, at, at + h)
             ]
             at, width = _peak(at, logs[0], logs[1], logs[2], h)
-        top, mass = log_cell(at, won, lost) - ((at - centre) / spread) ** 2 / 2, 0.0
+        top, mass = log_cell(at, won, tried) - ((at - centre) / spread) ** 2 / 2, 0.0
         for k in range(len(_NODES)):
             t = at + width * _NODES[k]
-            height = log_cell(t, won, lost) - ((t - centre) / spread) ** 2 / 2
+            height = log_cell(t, won, tried) - ((t - centre) / spread) ** 2 / 2
             mass += _WEIGHTS[k] * math.exp(height - top + _NODES[k] ** 2 / 2)
         total += top + math.log(mass * width / spread) - LOG_ROOT_2PI
     return total

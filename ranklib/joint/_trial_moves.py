@@ -7,15 +7,18 @@ from numpy.random import Generator
 
 from ranklib._core.jit import kernel, leaf, span
 from ranklib.joint._design import Layout
+from ranklib.joint._effect_moves import refresh_means
 from ranklib.joint._state import CUTPOINT, Priors, State, Tuning, tally
 from ranklib.mcmc._normal import accept, log_cdf
 from ranklib.mcmc._truncated import excess
 
 
 @leaf
-def log_cell(t: float, won: int, lost: int) -> float:
+def log_cell(t: float, won: int, trials: int) -> float:
     """The log probability of a sequence of trials, whose mean is t errors above the cutpoint."""
-    return (won * log_cdf(t) if won else 0.0) + (lost * log_cdf(-t) if lost else 0.0)
+    return (won * log_cdf(t) if won else 0.0) + (
+        (trials - won) * log_cdf(-t) if won < trials else 0.0
+    )
 
 
 @leaf
@@ -31,15 +34,12 @@ def cowles(
     """Equation 3. With ``leaps``, a cutpoint that the data bound on one side only is proposed
     from its prior, since a random walk cannot explore a Cauchy tail. Without ``walks``, the
     others stay as they are."""
-    sd = math.sqrt(state.shares[-1])
-    mean = state.mean
-    successes = layout.successes
-    trials = layout.trials
+    sd, mean = math.sqrt(state.shares[-1]), state.mean
     for j in range(len(state.cutpoint)):
-        start, stop, old, won, lost = layout.tried[j], layout.tried[j + 1], state.cutpoint[j], 0, 0
+        start, stop, old, won, tried = layout.tried[j], layout.tried[j + 1], state.cutpoint[j], 0, 0
         for c in span(start, stop):
-            won, lost = won + successes[c], lost + trials[c] - successes[c]
-        if leaps and min(won, lost) == 0:
+            won, tried = won + layout.successes[c], tried + layout.trials[c]
+        if leaps and not 0 < won < tried:
             new = priors.location + priors.scale * math.tan(math.pi * (rng.random() - 0.5))
             ratio = 0.0
         elif not walks:
@@ -51,8 +51,8 @@ def cowles(
                 / (priors.scale**2 + (new - priors.location) ** 2)
             )
         for c in span(start, stop):
-            ratio += log_cell((mean[c] - new) / sd, successes[c], trials[c] - successes[c])
-            ratio -= log_cell((mean[c] - old) / sd, successes[c], trials[c] - successes[c])
+            ratio += log_cell((mean[c] - new) / sd, layout.successes[c], layout.trials[c])
+            ratio -= log_cell((mean[c] - old) / sd, layout.successes[c], layout.trials[c])
         if tally(tuning, CUTPOINT, j, accept(rng, ratio)):
             state.cutpoint[j] = new
 
@@ -74,14 +74,14 @@ def walk_lopsided(rng: Generator, layout: Layout, state: State) -> None:
         for c in range(layout.tried[j], layout.tried[j + 1]):
             i, cut = layout.level[c, p], state.cutpoint[j]
             if step[i]:
-                won, lost = layout.successes[c], layout.trials[c] - layout.successes[c]
-                ratio[i] += log_cell((mean[c] + step[i] - cut) / sd, won, lost)
-                ratio[i] -= log_cell((mean[c] - cut) / sd, won, lost)
+                ratio[i] += log_cell(
+                    (mean[c] + step[i] - cut) / sd, layout.successes[c], layout.trials[c]
+                )
+                ratio[i] -= log_cell((mean[c] - cut) / sd, layout.successes[c], layout.trials[c])
     for i in layout.lopsided:
         step[i] *= accept(rng, ratio[i])
         effects[i] += step[i]
-    for c in range(layout.tried[0], len(mean)):
-        mean[c] += step[layout.level[c, p]]
+    refresh_means(layout, state)
 
 
 @leaf

@@ -19,6 +19,7 @@ from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._gibbs import draw_mean, draw_points, draw_vectors, free_points
 from ranklib.wandering._linear import (
     assign,
+    backward,
     cholesky,
     cross,
     draw_normal,
@@ -28,13 +29,7 @@ from ranklib.wandering._linear import (
     solve,
 )
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import (
-    Prior,
-    constrain,
-    log_correction,
-    move_to,
-    variance_of,
-)
+from ranklib.wandering._prior import Prior, constrain, log_correction, move_to, variance_of
 from ranklib.wandering._unseen import redraw_unseen
 
 
@@ -76,22 +71,23 @@ def _stand_ins(patterns: Patterns, z: np.ndarray, dims: int) -> StandIns:
 
 
 @kernel
-def _bartlett(rng: Generator, rows: int, out: np.ndarray) -> None:
-    """Fill a square of zeros so that its products are those of ``rows`` rows of normal noise."""
-    for i in range(min(rows, len(out))):
+def _bartlett(rng: Generator, rows: int, dims: int) -> np.ndarray:
+    """A triangle whose products are those of ``rows`` rows of normal noise."""
+    out = np.zeros((dims, dims))
+    for i in range(min(rows, dims)):
         out[i, i] = math.sqrt(2 * rng.standard_gamma((rows - i) / 2))
-        for t in range(i + 1, len(out)):
+        for t in range(i + 1, dims):
             out[i, t] = rng.standard_normal()
+    return out
 
 
 @kernel
 def _vectors(rng: Generator, few: StandIns, points: np.ndarray, mean: np.ndarray) -> np.ndarray:
-    x = np.zeros((len(few.z), points.shape[1]))
-    for j in range(few.rank):
-        for t in range(x.shape[1]):
-            x[j, t] = rng.standard_normal()
-    _bartlett(rng, few.judges - few.rank, x[few.rank :])
-    draw_vectors(points, product(few.design, mean), few.z, x)
+    x = draw_vectors(rng, points, product(few.design, mean), few.z)
+    root = cholesky(cross(points, points), 1.0)
+    assign(x[few.rank :], _bartlett(rng, few.judges - few.rank, len(root)))
+    for j in range(few.rank, len(x)):  # these stand for all the rows of zeros
+        backward(root, x[j])
     return x
 
 
@@ -106,9 +102,9 @@ def _reshape(
     for c in range(len(mean)):
         for t in range(dims):
             x[c, t] -= few.design[c, c] * mean[c, t]
-    root, upper = cholesky(cross(x, x), 0.0), np.zeros((dims, dims))
     power = few.judges + len(mean) + 1 - items  # of A's determinant, in the Jacobian
-    _bartlett(rng, max(power, dims), upper)  # A = upper root⁻¹
+    # A = upper root⁻¹
+    root, upper = cholesky(cross(x, x), 0.0), _bartlett(rng, max(power, dims), dims)
     lower, whitened, log_size = np.zeros((dims, dims)), scaled(mean, 1.0), 0.0
     for t in range(dims):
         log_size += math.log(upper[t, t] / root[t, t])
@@ -140,38 +136,26 @@ def _free_mean(
         assign(mean, new)
 
 
-class Spread(NamedTuple):
-    """All that the likelihood needs of the utilities' distances from their expectations."""
-
-    gram: np.ndarray  # of the points
-    pulls: np.ndarray  # those distances times the points
-    squares: float  # their sum of squares
-
-
 @kernel
-def _spread(few: StandIns, points: np.ndarray, mean: np.ndarray) -> Spread:
-    residuals, squares = scaled(few.z, 1.0), 0.0
-    for j in range(few.rank):
-        for i in range(len(points)):
-            for t in range(points.shape[1] if j < len(mean) else 0):
-                residuals[j, i] -= few.design[j, j] * mean[j, t] * points[i, t]
-            squares += residuals[j, i] ** 2
-    return Spread(cross(points, points), product(residuals, points), squares)
-
-
-@kernel
-def _log_likelihood(spread: Spread, judges: int, grow: float) -> float:
+def _log_likelihood(few: StandIns, points: np.ndarray, mean: np.ndarray, grow: float) -> float:
     """With the vectors integrated out, once utilities and points have grown by exp(grow)."""
-    square = math.exp(2 * grow)
-    root, pulls = cholesky(spread.gram, 1 / square), scaled(spread.pulls, 1.0)
-    unexplained, determinant = spread.squares, 0.0
-    for j in range(len(pulls)):
+    (items, dims), square = points.shape, math.exp(2 * grow)
+    root, pulls = cholesky(cross(points, points), 1 / square), np.zeros((few.rank, dims))
+    total = 0.0
+    for j in range(few.rank):
+        for i in range(items):
+            residual = few.z[j, i]
+            for t in range(dims if j < len(mean) else 0):
+                residual -= few.design[j, j] * mean[j, t] * points[i, t]
+            total -= square * residual**2 / 2
+            for t in range(dims):
+                pulls[j, t] += points[i, t] * residual
         forward(root, pulls[j])
-        for t in range(len(root)):
-            unexplained -= pulls[j, t] ** 2
-    for t in range(len(root)):
-        determinant += grow + math.log(root[t, t])
-    return -square * unexplained / 2 - judges * determinant
+        for t in range(dims):
+            total += square * pulls[j, t] ** 2 / 2
+    for t in range(dims):
+        total -= few.judges * (grow + math.log(root[t, t]))
+    return total
 
 
 @kernel
@@ -193,8 +177,7 @@ def _stretch(
             shorter[t, s] = (t == s) + (1 / factor - 1) * gram[t, s] / length
     new, new_mean = product(points, longer), product(mean, shorter)
     ratio = step * (items - dims - len(mean))  # the Jacobian
-    ratio += _log_likelihood(_spread(few, new, new_mean), few.judges, 0.0)
-    ratio -= _log_likelihood(_spread(few, points, mean), few.judges, 0.0)
+    ratio += _log_likelihood(few, new, new_mean, 0.0) - _log_likelihood(few, points, mean, 0.0)
     move_to(rng, prior, ratio, new, new_mean, points, mean)
 
 
@@ -207,15 +190,15 @@ def _grow(
 
     The proposal overshoots the conditional mode on purpose (Adler, 1981).
     """
-    (items, dims), judges, spread = points.shape, few.judges, _spread(few, points, mean)
+    (items, dims), judges, gram = points.shape, few.judges, cross(points, points)
     jacobian, size = (items - 1) * (judges + dims), 0.0
     for t in range(dims):
-        size += spread.gram[t, t] / prior.point_variance  # how hard the prior pulls back
+        size += gram[t, t] / prior.point_variance  # how hard the prior pulls back
     h, overshoot, here, there, ratio = 1 / math.sqrt(judges * items), 0.9, 0.0, 0.0, 0.0
     for sign in range(-1, 2, 2):  # the proposal from here to there, then the one back
-        below = _log_likelihood(spread, judges, here - h)
-        above = _log_likelihood(spread, judges, here + h)
-        height, pull = _log_likelihood(spread, judges, here), size * math.exp(2 * here)
+        below = _log_likelihood(few, points, mean, here - h)
+        above = _log_likelihood(few, points, mean, here + h)
+        height, pull = _log_likelihood(few, points, mean, here), size * math.exp(2 * here)
         curvature = (2 * height - below - above) / h**2 + 2 * pull
         curvature = max(curvature, judges * (items - 1.0 - dims))
         centre = here + (1 + overshoot) * ((above - below) / (2 * h) + jacobian - pull) / curvature
@@ -237,7 +220,7 @@ def sweeps(
     mean: np.ndarray,
     z: np.ndarray,
     carrying: np.ndarray,
-    unseen: bool | None,
+    unseen: np.ndarray | None,
     anchored: bool | None,
     thin: int,
     out_points: np.ndarray,
@@ -246,12 +229,13 @@ def sweeps(
     """Each row of the output gets the state after ``thin`` more sweeps.
 
     ``carrying`` holds how often a sweep tries `carry`, and the sum of what that returns. ``unseen``
-    and ``anchored`` are True or None, since numba does not compile what None rules out.
+    holds each judge's pattern, for `redraw_unseen`, and ``anchored`` says that there is a prior mean.
+    Either is None if its moves are not needed, and numba then does not compile them.
     """
     for step in range(thin * len(out_means)):
-        by_gaps(rng, patterns, points, mean, z)
         if unseen is not None:
-            redraw_unseen(rng, patterns, prior, points, mean, z)
+            redraw_unseen(rng, patterns, prior, points, mean, z, unseen)
+        by_gaps(rng, patterns, points, mean, z)
         few = _stand_ins(patterns, z, points.shape[1])
         if anchored is not None:  # under a prior mean, the free moves are poor proposals
             x = _vectors(rng, few, points, mean)

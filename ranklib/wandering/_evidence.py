@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
 from scipy.linalg import helmert
 from scipy.special import expit, gammaln, log_ndtr, logsumexp
 
@@ -108,6 +107,8 @@ def estimates(
     samples: int,
 ) -> pd.DataFrame:
     """Log evidence, its error and its effective sample, by each method, from (chain, draw) draws."""
+    from scipy import optimize, stats  # slow to import, and a fit does not need them
+
     chains, half = len(means), means.shape[1] // 2
     # The first half of each chain shapes the proposal. Reusing it would bias the estimates.
     early = [a[:, :half].reshape(-1, *a.shape[2:]) for a in (means, points)]

@@ -14,7 +14,7 @@ from ranklib.wandering import _collapsed, _gibbs
 from ranklib.wandering._covariates import Covariates
 from ranklib.wandering._geometry import checked_parameters
 from ranklib.wandering._patterns import Patterns, patterns_of, telling
-from ranklib.wandering._prior import Prior, constrain, free_coordinates, is_centred
+from ranklib.wandering._prior import Prior, constrain, free_coordinates
 from ranklib.wandering._result import WanderingFit
 from ranklib.wandering._utilities import first_guess
 
@@ -34,20 +34,17 @@ class WanderingChain(Chain):
             first = np.linalg.lstsq(points, z.mean(axis=0))[0]
         mean = np.zeros((patterns.design.shape[1], dims))
         mean[0], points = first, points - points.mean(axis=0)
-        if sampler == "gibbs" or not is_centred(prior):  # the paper's draws need the constraints
+        anchored = bool(prior.points.any() or prior.mean_vector.any())
+        unseen = prior.symmetric and patterns.ranked.min() < items
+        if sampler == "gibbs" or anchored:  # the paper's draws need the constraints
             constrain(points, mean)
         self.state: list[Any] = [rng, patterns, prior, points, mean, z]
         self.sweeps: Any = _gibbs.sweeps if sampler == "gibbs" else _collapsed.sweeps
         if sampler == "gibbs":
-            x = mean[0] + (z - points @ mean[0]) @ np.linalg.pinv(points).T
-            self.state += [
-                x,
-                np.repeat(patterns.design, patterns.counts, axis=0),
-                not is_centred(prior),
-            ]
+            self.state += [np.repeat(patterns.design, patterns.counts, axis=0), anchored]
         else:
-            unseen = prior.symmetric and bool(patterns.ranked.min() < items)
-            self.state += [self.carrying, unseen or None, not is_centred(prior) or None]
+            pattern = np.repeat(np.arange(len(patterns.counts)), patterns.counts)
+            self.state += [self.carrying, pattern if unseen else None, anchored or None]
 
     def advance(self, start: int, stop: int) -> None:
         self.sweeps(*self.state, self.thin, *self.rows(start, stop))

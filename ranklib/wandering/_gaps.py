@@ -17,7 +17,7 @@ from ranklib._core.jit import inline, kernel, leaf
 from ranklib.mcmc._truncated import excess, truncated
 from ranklib.wandering._linear import cholesky, cross, forward, product
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._utilities import bounds, highest, lowest
+from ranklib.wandering._utilities import bounds, ends
 
 _BLOCK = 64
 
@@ -68,8 +68,8 @@ def _draw_gaps(rng: Generator, patterns: Patterns, block: Block, n: int, loose: 
         for j in range(n if loose else 0):
             u, gap[j] = block.pattern[j], math.inf  # which stands for no gap: a tier goes on
             if patterns.after[u, s] == s + 1 < patterns.ranked[u]:
-                gap[j] = lowest(values[:, j], patterns.first[u, s], s + 1)
-                gap[j] -= highest(values[:, j], s + 1, patterns.after[u, s + 1])
+                gap[j] = ends(values[:, j], patterns.first[u, s], s + 1)[0]
+                gap[j] -= ends(values[:, j], s + 1, patterns.after[u, s + 1])[1]
         _condition(n, lifted, block.along, force, precision)
         sd, low = precision, force
         for j in range(n):
@@ -142,7 +142,7 @@ def _draw_block(
 def by_gaps(
     rng: Generator, patterns: Patterns, points: np.ndarray, mean: np.ndarray, z: np.ndarray
 ) -> None:
-    """Update ``z``, whose rows are judges' centred utilities. Patterns follow each other."""
+    """Update and centre ``z``, whose rows are judges' utilities. Patterns follow each other."""
     items, dims = points.shape
     root = cholesky(cross(points, points), 1.0)
     w, turned = np.zeros((items, dims + 1)), np.zeros((dims, items))

@@ -7,32 +7,23 @@ from numpy.random import Generator
 
 from ranklib._core.jit import kernel
 from ranklib.mcmc._truncated import excess
-from ranklib.wandering._linear import (
-    assign,
-    backward,
-    cholesky,
-    cross,
-    draw_normal,
-    forward,
-    product,
-)
+from ranklib.wandering._linear import assign, cholesky, cross, draw_normal, product
 from ranklib.wandering._patterns import Patterns
-from ranklib.wandering._prior import Prior, constrain, flip, variance_of
+from ranklib.wandering._prior import Prior, constrain, variance_of
 from ranklib.wandering._utilities import one_by_one
 
 
 @kernel
-def draw_vectors(points: np.ndarray, centres: np.ndarray, z: np.ndarray, x: np.ndarray) -> None:
-    """Equation 10. ``x`` arrives holding standard normal noise, and ``centres`` are its prior means."""
-    root, row = cholesky(cross(points, points), 1.0), np.zeros(points.shape[1])
-    pulls = product(z, points)
-    for j in range(len(z)):
-        for t in range(len(row)):
-            row[t] = pulls[j, t] + centres[j, t]
-        forward(root, row)
-        for t in range(len(row)):
-            x[j, t] += row[t]
-        backward(root, x[j])
+def draw_vectors(
+    rng: Generator, points: np.ndarray, centres: np.ndarray, z: np.ndarray
+) -> np.ndarray:
+    """Equation 10. ``centres`` are the vectors' prior means."""
+    root, x = cholesky(cross(points, points), 1.0), product(z, points)
+    for j in range(len(x)):
+        for t in range(len(root)):
+            x[j, t] += centres[j, t]
+        draw_normal(rng, root, x[j])
+    return x
 
 
 @kernel
@@ -115,7 +106,6 @@ def sweeps(
     points: np.ndarray,
     mean: np.ndarray,
     z: np.ndarray,
-    x: np.ndarray,
     design: np.ndarray,
     anchored: bool,
     thin: int,
@@ -124,20 +114,13 @@ def sweeps(
 ) -> None:
     """The paper's sampler. Each row of the output gets the state after ``thin`` more sweeps."""
     for step in range(thin * len(out_means)):
+        x = draw_vectors(rng, points, product(design, mean), z)
+        draw_mean(rng, prior, anchored, len(z), cross(design, x), mean)
         one_by_one(rng, patterns, points, x, z)
         if prior.symmetric:
             assign(points, free_points(rng, prior, cross(x, x), cross(z, x)))
         else:
             draw_points(rng, prior, cross(x, x), cross(z, x), points)
-        for j in range(len(x)):
-            for t in range(x.shape[1]):
-                x[j, t] = rng.standard_normal()
-        draw_vectors(points, product(design, mean), z, x)
-        draw_mean(rng, prior, anchored, len(z), cross(design, x), mean)
-        for t in range(x.shape[1]):
-            if mean[0, t] < 0:
-                for rows in (x, points, mean):
-                    flip(rows, t)
+        constrain(points, mean)
         assign(out_points[step // thin], points)
         assign(out_means[step // thin], mean)
-        constrain(out_points[step // thin], out_means[step // thin])

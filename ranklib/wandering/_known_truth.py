@@ -36,7 +36,7 @@ def _replicate(rng: Generator, partial: bool, planted: bool, papers: bool, terms
     assumed = sd**0.5 if planted else sd
     options: dict[str, Any] = {"prior_variance": assumed**2} if papers else {"scale": assumed}
     options["covariates"] = "w" if terms else None
-    options |= {"draws": 1000, "chains": 2} if planted else {}  # a mistake shows in short runs
+    options |= {"draws": 400, "chains": 2} if planted else {}  # a mistake shows in short runs
     fit = wandering.fit(data, dims, **options, seed=rng, progress=False)
     mean = truth_first(mean, fit.posterior["mean_vector"])
     points = truth_first(points, fit.posterior["points"])

@@ -15,7 +15,7 @@ from ranklib._core.jit import inline, kernel, leaf
 def cholesky(matrix: np.ndarray, ridge: float) -> np.ndarray:
     """The lower Cholesky factor of matrix + ridge × I, from the lower triangle.
 
-    Unless that is positive definite, the factor's last entry is not positive, or is NaN.
+    Columns past the matrix's rank may be NaN.
     """
     root = np.zeros(matrix.shape)
     for i in range(len(matrix)):

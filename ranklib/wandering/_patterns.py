@@ -52,8 +52,6 @@ def patterns_of(data: Rankings, design: np.ndarray | None = None) -> tuple[Patte
 def telling(patterns: Patterns) -> Patterns:
     """Without the answers that put no item above another. Their likelihood is always 1."""
     keep = (patterns.after[:, 0] < patterns.ranked) & (patterns.counts > 0)
-    if not keep.any():
-        raise DataError("No judge put any item above another, so there is nothing to fit.")
     return Patterns(*(field[keep] for field in patterns))
 
 

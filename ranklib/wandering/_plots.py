@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
@@ -61,12 +60,6 @@ def biplot(
     for k, note in enumerate(draw.label_points(ax, places, names)[len(items) :]):
         note.set_color(draw.GREEN if k else draw.RED)
     return ax
-
-
-def line(table: pd.DataFrame, ax: Axes | None) -> Axes:
-    return draw.forest(
-        ax, table.sort_values("mean", ascending=False), "position on the one dimension"
-    )
 
 
 def boxes(utilities: xr.DataArray, ax: Axes | None) -> Axes:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ranklib._core.jit import inline, kernel, leaf
+from ranklib._core.jit import inline, kernel
 from ranklib.mcmc._normal import accept
 from ranklib.wandering._linear import assign, scaled
 
@@ -36,26 +36,9 @@ def free_coordinates(items: int, dims: int) -> np.ndarray:
     return (item > 0) & (dim >= item - (items - dims))
 
 
-def is_centred(prior: Prior) -> bool:
-    return not (prior.points.any() or prior.mean_vector.any())
-
-
 @inline
 def variance_of(prior: Prior, row: int) -> float:
     return EFFECT_VARIANCE if row else prior.mean_variance
-
-
-@leaf
-def _turn(rows: np.ndarray, t: int, keep: int, c: float, s: float) -> None:
-    for i in range(len(rows)):
-        a, b = rows[i, t], rows[i, keep]
-        rows[i, t], rows[i, keep] = c * a - s * b, s * a + c * b
-
-
-@leaf
-def flip(rows: np.ndarray, t: int) -> None:
-    for i in range(len(rows)):
-        rows[i, t] = 0.0 - rows[i, t]
 
 
 @kernel
@@ -68,13 +51,16 @@ def constrain(points: np.ndarray, mean: np.ndarray) -> None:
             length = math.sqrt(points[item, t] ** 2 + points[item, keep] ** 2)
             if points[item, t] != 0 and length > 0:
                 c, s = points[item, keep] / length, points[item, t] / length
-                _turn(points, t, keep, c, s)
-                _turn(mean, t, keep, c, s)
+                for rows in (points, mean):
+                    for i in range(len(rows)):
+                        a, b = rows[i, t], rows[i, keep]
+                        rows[i, t], rows[i, keep] = c * a - s * b, s * a + c * b
                 points[item, t] = 0.0
     for t in range(dims):
         if mean[0, t] < 0:
-            flip(points, t)
-            flip(mean, t)
+            for rows in (points, mean):
+                for i in range(len(rows)):
+                    rows[i, t] = 0.0 - rows[i, t]
 
 
 @kernel

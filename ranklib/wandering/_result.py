@@ -18,7 +18,7 @@ from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import diagnose
 from ranklib.mcmc._result import SampledFit, intervals, labelled
 from ranklib.rankings import Rankings, with_items
-from ranklib.wandering import _geometry
+from ranklib.wandering import _evidence, _geometry
 from ranklib.wandering._covariates import Covariates
 from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._likelihood import node_counts, pattern_logs
@@ -221,8 +221,6 @@ class WanderingFit(SampledFit):
         They share ``samples`` posterior draws and as many from a proposal. ``effective`` is the
         number of those that an estimate really rests on.
         """
-        from ranklib.wandering._evidence import estimates  # which imports much of SciPy
-
         if (samples := whole("samples", samples, 20)) not in self._evidence:
             means, points = (a.reshape(self._plan.chains, -1, *a.shape[1:]) for a in self._draws())
             if means[..., 0, 0].size < 10 * points[0, 0].size:
@@ -230,16 +228,16 @@ class WanderingFit(SampledFit):
                     f"The evidence needs at least {10 * points[0, 0].size} draws in all."
                 )
             patterns, rng = telling(self._patterns(self.data)[0]), self._plan.stream(5)
-            self._evidence[samples] = estimates(rng, patterns, self._prior, means, points, samples)
+            self._evidence[samples] = _evidence.estimates(
+                rng, patterns, self._prior, means, points, samples
+            )
         return self._evidence[samples].copy()
 
     def log_evidence(self, method: str = "chib", samples: int = 400) -> Estimate:
         """The log marginal likelihood. It warns if the estimate is frail, or if another differs."""
-        from ranklib.wandering._evidence import doubts
-
         one_of("method", method, ["chib", "bridge", "importance"])
         table = self.evidence_table(samples)
-        found = doubts(table, method)
+        found = _evidence.doubts(table, method)
         if self.problems:
             found.append("The log evidence comes from chains that have not converged.")
         if found:
@@ -291,18 +289,22 @@ class WanderingFit(SampledFit):
         Regions are ellipses with the draws' mean and covariance. One dimension is drawn as a line.
         A covariate's arrow shows how far two of its standard deviations move the mean vector.
         """
-        from ranklib.wandering import _plots
+        from ranklib._core.drawing import forest
+        from ranklib.wandering._plots import biplot
 
         aligned = self.aligned(rotation)
         means, points = self._draws(source=aligned)
         if self.dims == 1:
-            return _plots.line(intervals(points[..., 0], self._items, level), ax)
+            line = intervals(points[..., 0], self._items, level).sort_values(
+                "mean", ascending=False
+            )
+            return forest(ax, line, "position on the one dimension")
         vectors = self._judges(aligned).to_numpy() if judges else None
         mean, terms = means.mean(axis=0), self._terms
         arrows = dict(
             zip(terms.names, 2 * terms.spreads[:, None] * (terms.to_given @ mean[1:]), strict=True)
         )
-        return _plots.biplot(
+        return biplot(
             self.data.items, points, mean[0], vectors, self.data.counts, axes, level, ax, arrows
         )
 

@@ -17,14 +17,6 @@ from ranklib.wandering._prior import Prior
 
 
 @kernel
-def _centre(rows: np.ndarray) -> None:
-    for t in range(rows.shape[1]):
-        level = rows[:, t].mean()
-        for i in range(len(rows)):
-            rows[i, t] -= level
-
-
-@kernel
 def redraw_unseen(
     rng: Generator,
     patterns: Patterns,
@@ -32,19 +24,16 @@ def redraw_unseen(
     points: np.ndarray,
     mean: np.ndarray,
     z: np.ndarray,
+    pattern: np.ndarray,
 ) -> None:
-    (items, dims), pattern = (
-        points.shape,
-        np.repeat(np.arange(len(patterns.counts)), patterns.counts),
-    )
-    x, offset = np.empty((len(z), dims)), np.empty(dims)
+    """It leaves the utilities uncentred, for `by_gaps` to mend."""
+    (items, dims), means = points.shape, product(patterns.design, mean)
+    centres, offset = np.zeros((len(z), dims)), np.zeros(dims)
     for t in range(dims):  # the points' own centre, of which rankings say nothing
         offset[t] = math.sqrt(prior.point_variance / items) * rng.standard_normal()
-        for j in range(len(z)):
-            x[j, t] = rng.standard_normal()
-    draw_vectors(points, product(patterns.design, mean)[pattern], z, x)
-
-    gram = np.zeros((items, dims, dims))
+        for j, u in enumerate(pattern):
+            centres[j, t] = means[u, t]
+    x, gram = draw_vectors(rng, points, centres, z), np.zeros((items, dims, dims))
     points[:] = 0
     for j, u in enumerate(pattern):
         level = rng.standard_normal() / math.sqrt(items)  # undo the centring
@@ -63,5 +52,9 @@ def redraw_unseen(
             z[j, i] = rng.standard_normal()
             for t in range(dims):
                 z[j, i] += points[i, t] * x[j, t]
-    _centre(points)
-    _centre(z.T)
+    for t in range(dims):
+        centre = 0.0
+        for i in range(items):
+            centre += points[i, t] / items
+        for i in range(items):
+            points[i, t] -= centre

@@ -11,19 +11,12 @@ from ranklib.wandering._patterns import Patterns
 
 
 @inline
-def highest(values: np.ndarray, start: int, stop: int) -> float:
-    found = -math.inf
+def ends(values: np.ndarray, start: int, stop: int) -> tuple[float, float]:
+    """The lowest and the highest."""
+    low, high = math.inf, -math.inf
     for r in span(start, stop):
-        found = max(found, values[r])
-    return found
-
-
-@inline
-def lowest(values: np.ndarray, start: int, stop: int) -> float:
-    found = math.inf
-    for r in span(start, stop):
-        found = min(found, values[r])
-    return found
+        low, high = min(low, values[r]), max(high, values[r])
+    return low, high
 
 
 @inline
@@ -32,9 +25,9 @@ def bounds(patterns: Patterns, u: int, s: int, values: np.ndarray) -> tuple[floa
     first, after, ranked = patterns.first[u, s], patterns.after[u, s], patterns.ranked[u]
     low, high = -math.inf, math.inf
     if s < ranked and after < ranked:
-        low = highest(values, after, patterns.after[u, np.uint64(after)])
+        low = ends(values, after, patterns.after[u, np.uint64(after)])[1]
     if first > 0:
-        high = lowest(values, patterns.first[u, np.uint64(first - 1)], first)
+        high = ends(values, patterns.first[u, np.uint64(first - 1)], first)[0]
     return low, high
 
 
