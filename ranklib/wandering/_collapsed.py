@@ -124,14 +124,12 @@ def _free_mean(
 ) -> None:
     """Draw the mean vector and the effects, of any signs, with the judges' vectors integrated out."""
     gram, new = cross(points, points), product(cross(few.design, few.z), points)
-    root = cholesky(gram, 1.0)
+    root, precision = cholesky(gram, 1.0), scaled(gram, 1.0 * few.judges)
     for t in range(len(gram)):
-        solve(root, gram[t])
-        for s in range(len(gram)):
-            gram[t, s] *= few.judges
+        solve(root, precision[t])
     for c in range(len(mean)):
         solve(root, new[c])
-        draw_normal(rng, cholesky(gram, 1 / variance_of(prior, c)), new[c])
+        draw_normal(rng, cholesky(precision, 1 / variance_of(prior, c)), new[c])
     if accept(rng, log_correction(prior, points, new) - log_correction(prior, points, mean)):
         assign(mean, new)
 

@@ -9,6 +9,7 @@ from scipy import ndimage, special, stats
 import ranklib as rl
 from ranklib import joint
 from ranklib.joint import _chain, _likelihood, _sparse
+from ranklib.joint._design import arrange
 from ranklib.joint._simulate import tied_ranks
 from ranklib.joint._state import Priors
 from tests.helpers import AWKWARD, assert_within, drawn_text
@@ -225,6 +226,16 @@ def test_the_sparse_factor_matches_dense_algebra():
         vector @ np.linalg.solve(matrix, vector) - np.linalg.slogdet(matrix)[1]
     )
     assert _sparse.analyse(nodes, weights, 31, 10) is None
+
+
+def test_the_factors_work_is_in_proportion_to_the_assessments():
+    def work(assessments):
+        subject, assessment = np.indices((60, assessments)).reshape(2, -1)
+        blank = np.zeros(len(subject), int)
+        layout = arrange(assessment, subject + 1.0, blank, blank, subject[:, None], blank[:60])[0]
+        return len(_chain.plan_factor(layout, "collapsed").target)
+
+    assert work(50) <= 10 * work(5)
 
 
 def test_effects_too_large_to_collapse_are_drawn_singly(monkeypatch):

@@ -6,11 +6,13 @@ import numba
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.special import ndtr
 
 from ranklib import mcmc
 from ranklib.joint import _rank_moves, _trial_moves
 from ranklib.joint._chain import UPDATES, Sampler, first_tuning, plan_factor, sweeps
 from ranklib.joint._design import arrange
+from ranklib.joint._sparse import analyse
 from ranklib.joint._state import SHIFT, Priors, State
 
 # Four subjects in two species: two rankings, and two assessments of trials.
@@ -37,14 +39,18 @@ def fresh_data(rng, shares, effects, kappa, cutpoint):
     return layout, State(shares, effects, kappa, cutpoint, *latents, heading)
 
 
-def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000):
+def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000, shared=False):
     rng, sampler = np.random.default_rng(0), Sampler(UPDATES.index(update), cowles, tie_shift, 3)
     parameters = np.full(3, 1 / 3), np.zeros(6), np.full(2, 0.4), np.zeros(2)
     layout, state = fresh_data(rng, *parameters)
     sparse, tuning, draws = plan_factor(layout, update), first_tuning(state), np.empty((steps, 13))
+    if shared:  # one slide for all the assessments, as in a large table
+        sparse = analyse(np.column_stack([layout.level, np.full(12, 6)]), layout.trials, 7, 1000)
     tuning.step[SHIFT], added = 1.0, update == "collapsed" or None
     for step in range(steps):
         layout, state = fresh_data(rng, *parameters)
+        if update != "single":  # fresh ranks put the cells in a new order
+            sparse.column[:, :2] = sparse.place[layout.level]
         sweeps(
             rng, layout, priors, sparse, sampler, added, True, state, tuning, draws[step : step + 1]
         )
@@ -66,6 +72,10 @@ def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000):
 )
 def test_the_sampler_keeps_the_joint_distribution(options):
     assert worst_z(*options) < 4.5
+
+
+def test_assessments_that_share_a_slide_keep_it_too():
+    assert worst_z("collapsed", shared=True) < 4.5
 
 
 def test_it_catches_a_missing_hastings_factor():
@@ -135,7 +145,7 @@ def test_the_walk_of_lopsided_effects_keeps_their_law():
             shares, cutpoint = np.array([0.5, 0.3, 0.2]), np.array([0.3, -0.5, 0, 1])
             effects = rng.normal(0, np.sqrt(shares[EFFECT]))
             mean = effects[LEVEL].sum(axis=1)
-            won = rng.binomial(trials, stats.norm.cdf((mean - cutpoint[ASSESSMENT]) / 0.2**0.5))
+            won = rng.binomial(trials, ndtr((mean - cutpoint[ASSESSMENT]) / 0.2**0.5))
             layout = arrange(ASSESSMENT, np.full(12, np.nan), won, trials, LEVEL, EFFECT)[0]
             state, before = State(shares, effects, mean[:0], cutpoint, *[mean] * 4), effects**2
             for _ in range(10 * bool(len(layout.lopsided))):

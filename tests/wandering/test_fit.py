@@ -9,7 +9,7 @@ from scipy import stats
 import ranklib as rl
 from ranklib import wandering
 from tests.helpers import AWKWARD, assert_within, drawn_text
-from tests.wandering.test_likelihood import MEAN, POINTS, rankings
+from tests.wandering.test_likelihood import MEAN, POINTS, rankings, share_who_answer
 
 nan = np.nan
 
@@ -39,8 +39,7 @@ def weighted_prior_draws(data, mean, points, variances, size=300_000):
         alive = np.flatnonzero(weight)
         x = mu[alive, None] + rng.normal(size=(len(alive), 12, dims))
         z = x @ v[alive].transpose(0, 2, 1) + rng.normal(size=(len(alive), 12, items))
-        above, below = np.nonzero(row[:, None] < row)
-        weight[alive] *= (z[..., above] > z[..., below]).all(axis=-1).mean(axis=1)
+        weight[alive] *= share_who_answer(row, z)
     return mu, v, weight
 
 

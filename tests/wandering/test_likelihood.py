@@ -18,14 +18,22 @@ def rankings(rows, **options):
     return rl.Rankings.from_ranks(pd.DataFrame(rows, dtype=float), **options)
 
 
+def share_who_answer(row, utilities):
+    """Of each draw's simulated judges. ``utilities`` is (draw, judge, item)."""
+    by_item, alike = np.moveaxis(utilities, 2, 0).copy(), True
+    for above, below in np.argwhere(row[:, None] < row):
+        alike &= by_item[above] > by_item[below]
+    return alike.mean(axis=1)
+
+
 def by_quadrature(ranks, mean, points, nodes):
     """Given the vector, a chain of one-dimensional integrals; then a grid over the vector."""
     axis, grid = np.linspace(-7, 7, nodes), np.linspace(-25, 25, 1001)
     noise = np.array(list(itertools.product(axis, repeat=len(mean))))
     centres, below = (mean + noise) @ points.T, 1.0
     for item in np.argsort(ranks)[::-1]:
-        density = below * stats.norm.pdf(grid - centres[:, [item]])
-        below = cumulative_simpson(density, x=grid, initial=0)
+        density = below * np.exp(-((grid - centres[:, [item]]) ** 2) / 2) / np.sqrt(2 * np.pi)
+        below = cumulative_simpson(density, dx=grid[1] - grid[0], initial=0)
     return np.log(
         below[:, -1] @ stats.norm.pdf(noise).prod(axis=1) * (axis[1] - axis[0]) ** len(mean)
     )

@@ -7,7 +7,7 @@ import pytest
 import ranklib as rl
 from ranklib import wandering
 from tests.helpers import assert_within, drawn_text
-from tests.wandering.test_likelihood import MEAN, POINTS
+from tests.wandering.test_likelihood import MEAN, POINTS, share_who_answer
 
 nan = np.nan
 
@@ -22,8 +22,7 @@ def weighted_prior_draws(data, w, dims, size=300_000):
         alive = np.flatnonzero(weight)
         x = (mu + term * b)[alive, None] + rng.normal(size=(len(alive), 12, dims))
         z = x @ v[alive].transpose(0, 2, 1) + rng.normal(size=(len(alive), 12, items))
-        above, below = np.nonzero(row[:, None] < row)
-        weight[alive] *= (z[..., above] > z[..., below]).all(axis=-1).mean(axis=1)
+        weight[alive] *= share_who_answer(row, z)
     return (v * mu[:, None]).sum(-1), (v * b[:, None]).sum(-1), (v**2).sum(-1), weight
 
 
