@@ -79,7 +79,7 @@ def walk_lopsided(rng: Generator, layout: Layout, state: State) -> None:
                 )
                 ratio[i] -= log_cell((mean[c] - cut) / sd, layout.successes[c], layout.trials[c])
     for i in layout.lopsided:
-        step[i] *= accept(rng, ratio[i])
+        step[i] *= accept(rng, float(ratio[i]))
         effects[i] += step[i]
     refresh_means(layout, state)
 
