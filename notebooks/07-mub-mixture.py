@@ -146,7 +146,7 @@ def e_step(pi, xi):
 # to the log-likelihood, and a guesser would add $\log(1 - \pi) - \log m$. We count each rater as
 # the fraction $w_r$ of the first and $1 - w_r$ of the second. Dropping constants, we must maximise
 #
-# $$\sum_r n_r \big\{w_r \log \pi + (1 - w_r) \log(1 - \pi)\big\} + \sum_r n_r w_r \big\{(m - r) \log \xi + (r - 1) \log(1 - \xi)\big\}.$$
+# $$\begin{aligned} & \sum_r n_r \big\{w_r \log \pi + (1 - w_r) \log(1 - \pi)\big\} \\ + & \sum_r n_r w_r \big\{(m - r) \log \xi + (r - 1) \log(1 - \xi)\big\}. \end{aligned}$$
 #
 # The first sum holds only $\pi$, and the second only $\xi$. Each has the form
 # $S \log x + F \log(1 - x)$, for some total of successes $S$ and failures $F$. Its derivative is

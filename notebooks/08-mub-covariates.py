@@ -119,7 +119,7 @@ def e_step(beta, gamma):
 # %% [markdown]
 # **The M step** maximises the same two sums as in the last chapter, now taken over raters:
 #
-# $$\sum_i \big\{w_i \log \pi_i + (1 - w_i) \log(1 - \pi_i)\big\} + \sum_i w_i \big\{(m - r_i) \log \xi_i + (r_i - 1) \log(1 - \xi_i)\big\}.$$
+# $$\begin{aligned} & \sum_i \big\{w_i \log \pi_i + (1 - w_i) \log(1 - \pi_i)\big\} \\ + & \sum_i w_i \big\{(m - r_i) \log \xi_i + (r_i - 1) \log(1 - \xi_i)\big\}. \end{aligned}$$
 #
 # Each has the form
 #

@@ -265,7 +265,7 @@ def draw_points(utilities, vectors):
 # **Step 3: a judge's vector.** Let $V$ have a row for each point, and let $z_i$ be her utilities.
 # Her terms are
 #
-# $$-\tfrac12 \lVert z_i - V x_i \rVert^2 - \tfrac12 \lVert x_i - \mu \rVert^2 = -\tfrac12 x_i^\top (V^\top V + I) \, x_i + x_i^\top (V^\top z_i + \mu) + \text{a constant},$$
+# $$\begin{aligned} & -\tfrac12 \lVert z_i - V x_i \rVert^2 - \tfrac12 \lVert x_i - \mu \rVert^2 \\ = & -\tfrac12 x_i^\top (V^\top V + I) \, x_i + x_i^\top (V^\top z_i + \mu) + \text{a constant}, \end{aligned}$$
 #
 # so $Q = V^\top V + I$ and $t = V^\top z_i + \mu$. It is the same regression with the roles
 # exchanged. Take points at $-1$, 0 and 1, a crowd at $\mu = 1$, and utilities $-2$, 0 and 2. Her

@@ -142,7 +142,7 @@ assert scores["held_out"].idxmax() != "subject:paradigm"
 scores.round(1)
 
 # %% [markdown]
-# Special talents alone predict worst. They are about 8 behind the general factor alone, and about
+# Special talents alone predict worst. They are about 9 behind the general factor alone, and about
 # two standard errors behind the best row. Adding them to the general factor gains nothing. So the
 # scores lean the same way as the shares, towards a general factor and little else. The last row
 # does best: some of the factor may belong to whole branches of the tree.

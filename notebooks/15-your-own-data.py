@@ -12,10 +12,9 @@
 # You ran a survey, and now you have a file. It has a title, a column of ids, a few blanks and
 # someone's typo. **How do you get from there to an analysis that you can trust and hand on?**
 #
-# Until now our data came clean. In practice, more analyses go wrong in reading the file than in any
-# sampler, and those mistakes give no warning and plausible results. This chapter follows one small
-# survey from the file to a report. We make the survey up, so that we know what the answer should
-# be.
+# Until now our data came clean. A mistake in reading a file is easy to make, and may give no
+# warning and plausible results. This chapter follows one small survey from the file to a report. We
+# make the survey up, so that we know what the answer should be.
 #
 # **You will learn to**
 #
@@ -237,6 +236,19 @@ print(*sorted(path.name for path in Path("drinks").iterdir()), sep="  ")
 #    nothing yet.
 # 3. **The check of fit.** Could the model have produced data like these?
 # 4. **The findings.**
+#
+# The check is a table of rates, such as how often each drink came first in each year. Beside each
+# is an interval that holds 90% of the same rate in simulations from the fit.
+
+# %%
+rates = pd.read_csv("drinks/check.csv")
+inside = rates["observed"].between(rates["lower"], rates["upper"])
+print(f"{inside.sum()} of {len(rates)} rates lie inside their intervals.")
+
+# %% [markdown]
+# Do not expect all of them to. Even under the true model up to one in ten may stray, and ours is
+# the true model. Worry when many do, or when one is far out, and then look at which: a pattern
+# among them tells you what the model lacks. This one passes, so we may read the findings.
 
 # %%
 pd.read_csv("drinks/summary.csv").round(2)
