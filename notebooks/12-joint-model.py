@@ -515,9 +515,9 @@ check(answer, expected, tolerance=1e-3, hint="Multiply over neighbours.")
 
 # %% [markdown]
 # **Exercise 2 (medium).** From `fit.posterior`, find the probability that Ada solves the puzzle on
-# a third try. You need the draws of three things, which `.sel` picks out:
-# `["effect"].sel(level="subject: Ada")`, `["cutpoint"].sel(trial_assessment="puzzle")`, and
-# `["variance_share"].sel(component="error")`.
+# a third try. You need the draws of three things, which `.sel` picks out: `effect` at
+# `level="subject: Ada"`, `cutpoint` at `trial_assessment="puzzle"`, and `variance_share` at
+# `component="error"`.
 
 # %% tags=["solution"]
 posterior = fit.posterior

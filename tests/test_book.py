@@ -71,7 +71,8 @@ def site(tmp_path_factory):
 def visit(site):
     """Open a page. Any request that fails or would leave the site fails the test."""
     _, address, browser = site
-    page, faults = browser.new_page(viewport={"width": 375, "height": 700}), []
+    page = browser.new_page(viewport={"width": 375, "height": 700}, reduced_motion="reduce")
+    faults = []
 
     def route(request):
         if request.request.url.startswith(address):

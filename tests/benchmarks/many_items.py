@@ -20,7 +20,7 @@ def _places(drawn: Any) -> np.ndarray:
 
 def _rows() -> Iterator[list[str]]:
     for job, name, groups, precision, mass, draws in [
-        ("`sports`: 1,137 raters, 8 items", "sports", 1, 0.11, 3000, 4000),
+        ("`sports`: 647 raters, 8 items", "sports", 1, 0.11, 3000, 4000),
         ("`potato`: 12 raters, 20 items", "potato", 1, 0.9, 1e6, 3000),
         ("the same in 3 groups", "potato", 3, 0.9, 1e6, 1500),
     ]:

@@ -43,7 +43,11 @@ def _seconds(checkout: Path, *arguments: str) -> float:
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     options = {"cwd": checkout, "env": environment | {"PYTHONPATH": str(checkout)}}
     command = [sys.executable, *arguments]
-    return timed(subprocess.run, command, capture_output=True, check=True, **options)[0]
+    seconds, done = timed(subprocess.run, command, capture_output=True, text=True, **options)
+    print(f"  {checkout.name}: {seconds:.1f} s", flush=True)
+    if done.returncode:
+        raise RuntimeError(f"{checkout.name} failed:\n{done.stdout}{done.stderr}")
+    return seconds
 
 
 def _row(job: str, ours: float, release: float, most: float) -> list[str]:
@@ -70,6 +74,9 @@ def waiting() -> str:
 def building() -> str:
     """`make book` and `make html`, once the environment is installed."""
     with _checkouts() as both:
+        # The release's chapter 14 needs a package that ours does not.
+        extra = ["--no-deps", "--python", sys.executable, "--target", both[1], "choix==0.4.1"]
+        python("-m", "uv", "pip", "install", *extra)
         whole = [_seconds(checkout, "-m", "scripts.build_book") for checkout in both]
         saved = _seconds(both[0], "-m", "scripts.build_book", "--saved")
     html = ["`make html`", f"{rounded(saved)} s", "", "", "60 s" + ", missed" * (saved > 60)]
