@@ -11,7 +11,7 @@ from numba.core import codegen, compiler, event
 from ranklib._core.progress import notice
 
 # `_Unoptimised` overrides private methods, so other versions compile in the usual, slower way.
-_TRIED = (0, 61) <= numba.version_info.short <= (0, 68)
+_TRIED = numba.version_info.short == (0, 68)
 
 
 class _Unoptimised(codegen.JITCodeLibrary):

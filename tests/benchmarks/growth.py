@@ -64,7 +64,7 @@ SERIES: list[tuple[Callable[..., partial], str, tuple[int, int, int]]] = [
     (perturbation, "raters", (6000, 60_000, 600_000)),
     (perturbation, "items", (3, 5, 7)),
     (perturbation, "groups", (3, 30, 300)),
-    (many, "raters", (300, 3000, 30_000)),
+    (many, "raters", (300, 1000, 3000)),
     (many, "items", (10, 30, 100)),
     (luce, "raters", (5000, 50_000, 500_000)),
     (luce, "items", (10, 30, 100)),
