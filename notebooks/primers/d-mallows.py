@@ -178,7 +178,7 @@ print(f"The likeliest centre has probability {likeliest.iloc[0]:.2f}.")
 # %%
 first = of_centre @ (centres == 1)  # adds up the centres that put an item first
 last = of_centre @ (centres == 5)
-pd.DataFrame({"first": first, "last": last}).round(2)
+pd.DataFrame({"first": first, "last": last}, dtype=float).round(2)
 
 # %% [markdown]
 # Some things are clear all the same. Simpson is last with probability 0.9, while any of the other
