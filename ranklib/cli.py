@@ -13,8 +13,6 @@ import ranklib
 from ranklib._core.models import MODELS
 from ranklib._core.progress import notice
 
-_SAMPLED = ("perturbation", "wandering", "joint")
-
 
 def _fetch(given: argparse.Namespace) -> int:
     ranklib.datasets.fetch(given.name, given.source)
@@ -38,8 +36,7 @@ def _report(given: argparse.Namespace) -> int:
     if given.list:
         print(parameters_cell(model))
         return 0
-    compiles = " Its first run also compiles the sampler." * (model in _SAMPLED)
-    with notice(f"Making the report.{compiles}"):
+    with notice("Making the report. A sampler's first run also compiles it."):
         headline = report(model, files[0] if files else None, given.parameter, given.output)
     print(f"Wrote {given.output / 'report.html'}")
     if "findings" in headline:
