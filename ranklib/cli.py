@@ -68,9 +68,8 @@ def _calibrate(given: argparse.Namespace) -> int:
     from ranklib.reports._calibrate import judge, replicate, write
 
     given.output.mkdir(parents=True, exist_ok=True)  # fail now, and not after the long run
-    places = replicate(
-        given.models, given.replicates, given.seed, given.plant, given.workers, given.scheduler
-    )
+    cases = given.models, given.replicates, given.seed, given.plant
+    places = replicate(*cases, given.workers, given.scheduler, given.draws)
     write(places, verdicts := judge(places), given.output)
     print(verdicts.to_string(index=False, float_format="{:.3g}".format))
     print(f"Wrote {given.output / 'calibration.csv'}")
@@ -141,6 +140,7 @@ def _parser() -> argparse.ArgumentParser:
     calibrate.add_argument("models", metavar="MODEL", nargs="*", help="default: all")
     calibrate.add_argument("--replicates", type=int, default=500, help="of each case; default: 500")
     calibrate.add_argument("--seed", type=int, default=0, help="default: 0")
+    calibrate.add_argument("--draws", type=int, help="for a quick run: two chains of this length")
     calibrate.add_argument("--plant", action="store_true", help="make a known mistake in every fit")
     for runner in (sweep, calibrate):
         runner.add_argument("--workers", type=int, help="local processes; default: one a core")

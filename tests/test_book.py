@@ -50,7 +50,7 @@ class Quiet(SimpleHTTPRequestHandler):
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """The built book's folder and address, and a browser at the width of a phone."""
+    """The built book's folder and address, and a browser's tab at the width of a phone."""
     chromium = next(
         filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
     )
@@ -61,8 +61,11 @@ def site(tmp_path_factory):
     handler = functools.partial(Quiet, directory=folder / "html")
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, sync_playwright() as playwright:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        browser = playwright.chromium.launch(executable_path=chromium)
-        yield folder / "html", f"http://127.0.0.1:{server.server_port}/", browser
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        browser = playwright.chromium.launch(executable_path=chromium, args=[offline])
+        # One tab for all the pages, so that their scripts are fetched and compiled once.
+        page = browser.new_page(viewport={"width": 375, "height": 700}, reduced_motion="reduce")
+        yield folder / "html", f"http://127.0.0.1:{server.server_port}/", page
         browser.close()
         server.shutdown()
 
@@ -70,15 +73,11 @@ def site(tmp_path_factory):
 @pytest.fixture
 def visit(site):
     """Open a page. Any request that fails or would leave the site fails the test."""
-    _, address, browser = site
-    page = browser.new_page(viewport={"width": 375, "height": 700}, reduced_motion="reduce")
-    faults = []
-
-    def route(request):
-        if request.request.url.startswith(address):
-            return request.continue_()
-        faults.append(request.request.url)
-        request.abort()
+    (_, address, page), faults = site, []
+    watchers = {
+        "request": lambda request: request.url.startswith(address) or faults.append(request.url),
+        "response": lambda response: response.status < 400 or faults.append(response.url),
+    }
 
     def go(name):
         page.goto(address + name)
@@ -87,21 +86,30 @@ def visit(site):
         )
         return page
 
-    page.route("**/*", route)
-    page.on("response", lambda response: response.status < 400 or faults.append(response.url))
+    for event, watcher in watchers.items():
+        page.on(event, watcher)
     yield go
-    page.close()
+    for event, watcher in watchers.items():
+        page.remove_listener(event, watcher)
     assert [url for url in faults if not url.endswith("favicon.ico")] == []
+
+
+@functools.cache
+def text_of(path):
+    return path.read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_whole(site, visit, name):
     (html, address, _), page = site, visit(f"{name}.html")
-    for solution in page.locator("details.solution").all():
-        assert not solution.locator("> :not(summary)").first.is_visible()
-        solution.locator("summary").first.click()
-        assert solution.locator("> :not(summary)").first.is_visible()
-    assert page.locator("details.solution").count() >= 4 * name.startswith("notebooks")
+    shown = (
+        """all => all.map(one => one.querySelector(":scope > :not(summary)").checkVisibility())"""
+    )
+    solutions = page.locator("details.solution")
+    assert not any(solutions.evaluate_all(shown))
+    solutions.evaluate_all("all => all.forEach(one => one.querySelector('summary').click())")
+    assert all(solutions.evaluate_all(shown))
+    assert solutions.count() >= 4 * name.startswith("notebooks")
 
     assert page.locator("mjx-merror, [data-mjx-error], mjx-mtext[style*='red']").count() == 0
     assert page.locator("article .math:not(:has(mjx-container))").count() == 0
@@ -119,7 +127,7 @@ def test_a_page_is_whole(site, visit, name):
     for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
         url, anchor = urldefrag(link)
         if url.startswith(address):
-            target = (html / unquote(url.removeprefix(address))).read_text("utf-8")
+            target = text_of(html / unquote(url.removeprefix(address)))
             assert not anchor or f'id="{unquote(anchor)}"' in target, link
 
 

@@ -1,7 +1,6 @@
 """A small, seeded run of `ranklib calibrate`. The book's page has the full one."""
 
 import logging
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,28 +8,17 @@ import pytest
 from distributed import LocalCluster
 from scipy import stats
 
-from ranklib import perturbation
 from ranklib._core.calibration import places_of
 from ranklib.cli import main
 from ranklib.reports._calibrate import p_value
 
 SIZES = {"perturbation": 40, "wandering": 40, "joint": 40, "mub": 200, "luce": 100}
-
-
-# A replicate's fit has the default settings. These runs are shorter, and may warn.
-SHORT = {
-    "perturbation": {"draws": 1000, "chains": 2},
-    "perturbation-many": {"draws": 500, "warmup": 200, "chains": 2},
-}
+DRAWS = {"perturbation": 400}  # a replicate uses 100 of them, so short runs serve
 
 
 def calibrate(folder, model, replicates, *flags):
-    arguments = ["calibrate", model, "--replicates", str(replicates), "-o", str(folder), *flags]
-    with pytest.MonkeyPatch.context() as patch:
-        if model in SHORT:
-            patch.setattr(perturbation, "fit", partial(perturbation.fit, **SHORT[model]))
-            arguments += ["--workers", "1"]  # in this process, where the patch holds
-        code = main(arguments)
+    sizes = ["--replicates", str(replicates), "--draws", str(DRAWS.get(model, 200))]
+    code = main(["calibrate", model, *sizes, "-o", str(folder), *flags])
     return code, pd.read_csv(folder / "calibration.csv")
 
 
@@ -83,7 +71,7 @@ def test_a_cluster_gives_the_same_replicates(tmp_path):
 
 
 def test_a_replicate_that_fails_is_named_and_not_dropped(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("ranklib.mub._known_truth.replicate", lambda *given: 1 / 0)
+    monkeypatch.setattr("ranklib.mub._known_truth.replicate", lambda *given, **run: 1 / 0)
     assert main(["calibrate", "mub", "--workers", "1", "-o", str(tmp_path)]) == 1
     assert "Replicate 0 of mub on complete data failed: division" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
@@ -95,6 +83,7 @@ def test_a_replicate_that_fails_is_named_and_not_dropped(tmp_path, monkeypatch, 
         (["cub"], "MODEL must be one of"),
         (["--replicates", "3"], "--replicates must be"),
         (["--seed", "-1"], "--seed must be"),
+        (["--draws", "9"], "--draws must be"),
         (["--workers", "0"], "--workers must be"),
     ],
 )

@@ -152,7 +152,8 @@ def test_a_watcher_is_told_of_compiling_but_only_when_it_happens(package, tmp_pa
 def test_kernels_work_without_numbas_private_switch(package):
     before = "import numba; del numba.core.options.DefaultOptions._nrt"
     before += "\nnumba.version_info = numba.version_info._replace(short=(9, 9))"
-    before += "\nfrom ranklib._core import jit; assert jit._UNCOUNTED == jit.CALLEE == {}"
+    before += "\nfrom ranklib._core import compiling, jit"
+    before += "\nassert not jit._UNCOUNTED and not compiling._TRIED"
     assert normal_tail(package, before) == pytest.approx(TAIL)
 
 

@@ -2,7 +2,8 @@
 
 It returns, for every quantity, the share of the posterior below the truth, and whether the fit
 converged. If all is well those shares are uniform (Talts and others, 2018). ``partial`` hides some
-of the data. ``planted`` makes a known mistake, which the check should then find.
+of the data. ``planted`` makes a known mistake, which the check should then find. Any other
+options are for a sampler's ``fit``.
 """
 
 from collections.abc import Mapping

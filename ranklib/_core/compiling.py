@@ -7,6 +7,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core import codegen, compiler, event
+from numba.extending import models, register_model
 
 from ranklib._core.progress import notice
 
@@ -18,11 +19,14 @@ class _Unoptimised(codegen.JITCodeLibrary):
     """Code that only other kernels call. They link and optimise it, so doing that here is waste."""
 
     _codegen: Any
+    compact = False
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:
+                if self.compact:
+                    function.add_function_attribute("optsize")
                 passes, builder = self._codegen._function_pass_manager()
                 passes.run(function, builder)
 
@@ -42,9 +46,26 @@ class _Unoptimised(codegen.JITCodeLibrary):
 class _CalleeCompiler(compiler.Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
         super().__init__(typing, target, _Unoptimised(target.codegen(), "callee"), *rest)
+        # Kernels that make arrays work on small matrices, where vectorising gains nothing.
+        self.state.library.compact = self.state.flags.nrt
 
 
-CALLEE: dict[str, Any] = {"pipeline_class": _CalleeCompiler} if _TRIED else {}
+class _Callee(numba.types.Dispatcher):
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        # Or it would be compiled again for each constant that it is given.
+        plain = tuple(map(numba.types.unliteral, arguments))
+        return super().get_call_type(context, plain, keywords)
+
+
+register_model(_Callee)(models.OpaqueModel)
+_CALLEES = []  # numba's types hold them only weakly
+
+
+def callee(function: Any, options: dict[str, Any]) -> _Callee:
+    """A copy that only kernels can call, since unpacking Python's arguments is slow to compile."""
+    options = options | ({"pipeline_class": _CalleeCompiler} if _TRIED else {})
+    _CALLEES.append(numba.njit(no_cpython_wrapper=True, **options)(function))
+    return _Callee(_CALLEES[-1])
 
 
 class _Watcher(event.Listener):

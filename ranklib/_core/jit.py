@@ -9,17 +9,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import overload
 
-from ranklib._core.compiling import CALLEE, WATCHED
+from ranklib._core.compiling import WATCHED, callee
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
 # numba's switch for reference counting is private. Without it kernels are right, but slower.
-_UNCOUNTED = (
-    {"_nrt": False} if hasattr(getattr(numba.core.options, "DefaultOptions", 0), "_nrt") else {}
-)
+_SWITCH = hasattr(getattr(numba.core.options, "DefaultOptions", 0), "_nrt")
+_COUNTED, _UNCOUNTED = ({"_nrt": True}, {"_nrt": False}) if _SWITCH else ({}, {})
 
 
 @cache
@@ -48,15 +46,13 @@ def _compile(function: _F, **options: Any) -> _F:
     def entry(*arguments: Any) -> Any:
         return compiled(*arguments)
 
-    # Other kernels get a copy that Python cannot call. Unpacking arguments is slow to compile.
-    callee = cast(Any, options | CALLEE)
-    overload(entry, jit_options=callee, strict=False)(lambda *arguments: function)
+    entry.__dict__["_numba_type_"] = callee(function, options)  # what other kernels see
     return cast(_F, entry)
 
 
 def kernel(function: _F) -> _F:
     """Compile on first use and cache on disk. Threads can run it side by side."""
-    return _compile(function)
+    return _compile(function, forceinline=False, **_COUNTED)
 
 
 def leaf(function: _F) -> _F:
@@ -64,7 +60,7 @@ def leaf(function: _F) -> _F:
 
     It then counts no references, which is slow, and slower when threads share an array.
     """
-    return _compile(function, **_UNCOUNTED)
+    return _compile(function, forceinline=False, **_UNCOUNTED)
 
 
 def inline(function: _F) -> _F:

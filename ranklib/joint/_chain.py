@@ -54,6 +54,7 @@ def sweeps(
     sparse: Sparse,
     sampler: Sampler,
     added: bool | None,
+    plain: bool | None,
     trials: bool | None,
     state: State,
     tuning: Tuning,
@@ -61,8 +62,8 @@ def sweeps(
 ) -> None:
     """Each row of ``out`` gets the shares, effects, kappas and cutpoints after ``thin`` more sweeps.
 
-    Whether the sampler has the moves ``added`` to the supplement's, and whether the data have
-    ``trials``, are True or None, since numba does not compile what None rules out.
+    Whether the sampler has our ``added`` moves or is the ``plain`` supplement's, and whether the data
+    have ``trials``, are True or None, since numba does not compile what None rules out.
     """
     smallest = 1 if added is None else 2  # the gap move already serves a tier of one
     for row in range(len(out)):
@@ -86,7 +87,7 @@ def sweeps(
                 if priors.shape:
                     _rank_moves.spread_ties(rng, layout, priors, state, tuning)
                 _collapsed.update(rng, layout, priors, sparse, state, tuning)
-            else:
+            if plain is not None:
                 _effect_moves.update_shares(rng, layout, priors, state, tuning)
                 if sampler.update == BLOCK:
                     _effect_moves.as_block(rng, layout, sparse, state)
@@ -122,7 +123,8 @@ class JointChain(Chain):
     def __init__(
         self, rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, sampler: Sampler
     ) -> None:
-        paths = sampler.update == COLLAPSED or None, len(layout.tried) > 1 or None
+        added = sampler.update == COLLAPSED
+        paths = added or None, not added or None, len(layout.tried) > 1 or None
         self.fixed = rng, layout, priors, sparse, sampler, *paths
         self.state = first_state(rng, layout, priors)
         self.tuning = first_tuning(self.state)

@@ -19,7 +19,7 @@ from ranklib.joint._design import Layout
 from ranklib.joint._effect_moves import refresh_means
 from ranklib.joint._sparse import Sparse, draw, factor
 from ranklib.joint._state import SHARES, Priors, State, Tuning, tally
-from ranklib.mcmc._normal import accept
+from ranklib.mcmc._random import accept, exponential, normal
 
 
 class Regression(NamedTuple):
@@ -48,13 +48,13 @@ def _regression(
             kappas += state.kappa[j]
         else:
             off = state.cutpoint[j - rankings] - priors.location
-            weight = 2 * rng.standard_exponential() / (priors.scale**2 + off * off)
+            weight = 2 * exponential(rng) / (priors.scale**2 + off * off)
             precision[j - rankings], pull = weight, weight * off
         if shared:
             for c in cells:
                 weight += trials[c] / error
                 pull += (z[c] - trials[c] * state.mean[c]) / error
-            slide = (pull + math.sqrt(weight) * rng.standard_normal()) / weight
+            slide = (pull + math.sqrt(weight) * normal(rng)) / weight
             if j >= rankings:
                 state.cutpoint[j - rankings] -= slide
         for c in cells:

@@ -9,7 +9,7 @@ from ranklib._core.jit import kernel, leaf
 from ranklib.joint._design import Layout
 from ranklib.joint._sparse import Sparse, draw, factor
 from ranklib.joint._state import SHARES, Priors, State, Tuning, tally
-from ranklib.mcmc._normal import accept
+from ranklib.mcmc._random import accept, gamma, normal
 
 _PULL = 0.5  # the supplement's b_MH, which keeps proposals off the edge of the simplex
 
@@ -39,7 +39,7 @@ def update_shares(
         sizes[-1] += n
         squares[-1] += state.spread[c] + (state.z[c] - n * state.mean[c]) ** 2 / n
     for p in range(len(old)):
-        new[p] = rng.standard_gamma(tightness * old[p] + _PULL)
+        new[p] = gamma(rng, tightness * old[p] + _PULL)
         total += new[p]
     ratio = 0.0
     for p in range(len(old)):
@@ -67,9 +67,7 @@ def singly(rng: Generator, layout: Layout, state: State) -> None:
         for i in range(len(effects)):
             if layout.effect[i] == p:
                 variance = 1 / (1 / state.shares[p] + sizes[i] / error)
-                effects[i] = (
-                    variance * sums[i] / error + math.sqrt(variance) * rng.standard_normal()
-                )
+                effects[i] = variance * sums[i] / error + math.sqrt(variance) * normal(rng)
         for c in range(len(level)):
             mean[c] += effects[level[c, p]]
 

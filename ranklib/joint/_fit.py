@@ -16,7 +16,7 @@ from ranklib.joint._design import Design
 from ranklib.joint._result import JointFit
 from ranklib.joint._state import MOVES, Priors
 from ranklib.mcmc._chains import Plan, longer_runs
-from ranklib.mcmc._result import first_converged
+from ranklib.mcmc._result import dataset, first_converged
 from ranklib.rankings import Rankings
 
 
@@ -54,8 +54,6 @@ def sample(
     progress: bool | None,
     extend: bool = False,
 ) -> Iterator[JointFit]:
-    import xarray as xr
-
     layout = design.layout
     while (sparse := plan_factor(layout, UPDATES[sampler.update])) is None:
         if UPDATES[sampler.update] == "block":
@@ -80,10 +78,8 @@ def sample(
     chains = [JointChain(rng, layout, priors, sparse, sampler) for rng in plan.generators()]
     for done, (draws,) in longer_runs(chains, plan, [(ends[-1], float)], extend, progress):
         parts = zip(axes.items(), np.split(draws, ends[:-1], axis=2), strict=True)
-        posterior = xr.Dataset(
-            {name: (("chain", "draw", dim), values) for (name, (dim, _)), values in parts},
-            done.coordinates() | dict(axes.values()),
-        )
+        variables = {name: (dim, values) for (name, (dim, _)), values in parts}
+        posterior = dataset(variables, **dict(axes.values()))
         accepted, tried = np.sum([chain.tuning[1:] for chain in chains], axis=(0, 3))
         rates = {move: a / t for move, a, t in zip(MOVES, accepted, tried, strict=True) if t}
         yield JointFit(

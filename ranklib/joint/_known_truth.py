@@ -1,5 +1,7 @@
 """Fits against a known truth, for ``ranklib check`` and ``ranklib calibrate``."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
@@ -20,7 +22,7 @@ def self_check() -> bool:
     )
 
 
-def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
+def replicate(rng: Generator, partial: bool, planted: bool, **run: Any) -> Outcome:
     rows = pd.DataFrame(np.indices((8, 6)).reshape(2, -1).T, columns=["subject", "assessment"])
     rows = rows.assign(
         species=rows["subject"] // 2, trials=np.where(rows["assessment"] < 4, np.nan, 3)
@@ -39,8 +41,7 @@ def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
         seed=rng,
     )
     # Leaving the Hastings factor out of equation 9 lowers the prior's shape by one.
-    draws, kappas = 400 if planted else None, (shape - planted, rate)  # it shows in short runs
-    fit = joint.fit(table, effects, kappas, draws=draws, thin=5, chains=2, seed=rng, progress=False)
+    fit = joint.fit(table, effects, (shape - planted, rate), thin=5, **run | {"chains": 2})
     effect = np.concatenate([truth[name] for name in effects])
     effect = truth_first(effect, fit.posterior["effect"])
     shares = truth_first(shares, fit.posterior["variance_share"])

@@ -12,7 +12,8 @@ from numpy.random import Generator
 from ranklib._core.jit import inline, leaf, span
 from ranklib.joint._design import Layout
 from ranklib.joint._state import GAP, KAPPA, LATENT, SHIFT, SPREAD, Priors, State, Tuning, tally
-from ranklib.mcmc._normal import accept, cdf
+from ranklib.mcmc._normal import cdf
+from ranklib.mcmc._random import accept, normal
 from ranklib.mcmc._truncated import excess, truncated
 
 
@@ -102,7 +103,7 @@ def update_kappa(
     """Equation 9."""
     z, tiers = state.z, layout.tiers
     for j in range(len(state.kappa)):
-        old, step = state.kappa[j], tuning.step[KAPPA, j] * rng.standard_normal()
+        old, step = state.kappa[j], tuning.step[KAPPA, j] * normal(rng)
         new, floor, odds = old * math.exp(step), -math.inf, 1.0
         ratio = priors.shape * step - priors.rate * (new - old)
         for t in range(layout.ranked[j], layout.ranked[j + 1]):
@@ -156,7 +157,7 @@ def spread_ties(
         tied = tiers[last] - tiers[first] - (last - first)
         if tied == 0:
             continue
-        old, step = state.kappa[j], tuning.step[SPREAD, j] * rng.standard_normal()
+        old, step = state.kappa[j], tuning.step[SPREAD, j] * normal(rng)
         grow = math.expm1(step)
         ratio = (priors.shape + tied) * step - priors.rate * old * grow
         floor = new_floor = -math.inf

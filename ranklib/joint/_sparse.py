@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from ranklib._core.jit import leaf, span
+from ranklib.mcmc._random import normal
 
 
 class Sparse(NamedTuple):
@@ -94,7 +95,7 @@ def draw(
     start, row = sparse.start, sparse.row
     for k in range(len(vector) - 1, -1, -1):
         pivot = factored[start[k]]
-        value = (vector[k] + math.sqrt(pivot) * rng.standard_normal()) / pivot
+        value = (vector[k] + math.sqrt(pivot) * normal(rng)) / pivot
         for a in span(start[k] + 1, start[k + 1]):
             value -= factored[a] * vector[row[a]]
         vector[k] = value

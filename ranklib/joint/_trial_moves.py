@@ -9,7 +9,8 @@ from ranklib._core.jit import kernel, leaf, span
 from ranklib.joint._design import Layout
 from ranklib.joint._effect_moves import refresh_means
 from ranklib.joint._state import CUTPOINT, Priors, State, Tuning, tally
-from ranklib.mcmc._normal import accept, log_cdf
+from ranklib.mcmc._normal import log_cdf
+from ranklib.mcmc._random import accept, normal
 from ranklib.mcmc._truncated import excess
 
 
@@ -45,7 +46,7 @@ def cowles(
         elif not walks:
             continue
         else:
-            new = old + tuning.step[CUTPOINT, j] * rng.standard_normal()
+            new = old + tuning.step[CUTPOINT, j] * normal(rng)
             ratio = math.log(
                 (priors.scale**2 + (old - priors.location) ** 2)
                 / (priors.scale**2 + (new - priors.location) ** 2)
@@ -68,7 +69,7 @@ def walk_lopsided(rng: Generator, layout: Layout, state: State) -> None:
     step, ratio = np.zeros(len(effects)), np.zeros(len(effects))
     for i in layout.lopsided:
         if layout.effect[i] == p:  # these share no cell
-            step[i] = math.sqrt(state.shares[p]) * rng.standard_normal()
+            step[i] = math.sqrt(state.shares[p]) * normal(rng)
             ratio[i] = -step[i] * (effects[i] + step[i] / 2) / state.shares[p]
     for j in range(len(state.cutpoint)):
         for c in range(layout.tried[j], layout.tried[j + 1]):

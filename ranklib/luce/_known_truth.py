@@ -15,7 +15,7 @@ def self_check() -> bool:
     return np.allclose(luce.fit(data).worths(), [0.75, 0.25])
 
 
-def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
+def replicate(rng: Generator, partial: bool, planted: bool, **_: object) -> Outcome:
     """No prior here: the truth is fixed, and the normal law of the Wald intervals is judged."""
     truth, x = np.array([[0, 0.5, -0.5, 1], [0, 0.4, 0, -0.6]]), rng.integers(-1, 2, 400)
     noisy = truth[0] + np.outer(x, truth[1]) + rng.gumbel(size=(400, 4))

@@ -39,9 +39,6 @@ class Plan:
         """A generator for other work on the same fit, independent of the chains'."""
         return np.random.default_rng([self.seed, 0x5EED, purpose])
 
-    def coordinates(self) -> dict[str, Any]:
-        return {"chain": np.arange(self.chains), "draw": np.arange(self.draws)}
-
     def storage(self, *shape: int, dtype: Any = float) -> np.ndarray:
         """Room for one quantity's draws."""
         size = self.chains * self.draws * int(np.prod(shape)) * np.dtype(dtype).itemsize

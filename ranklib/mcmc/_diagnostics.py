@@ -27,7 +27,7 @@ def _as_chains(draws: ArrayLike) -> np.ndarray:
 
 def _halves(values: np.ndarray) -> np.ndarray:
     """Each chain cut in two, so that one which drifts disagrees with itself."""
-    half = values.shape[1] // 2
+    half = max(values.shape[1] // 2, 1)
     return np.concatenate([values[:, :half], values[:, -half:]])
 
 
@@ -37,27 +37,30 @@ def _quantiles(size: int) -> np.ndarray:
     return ndtri((np.arange(2, 2 * size + 1) / 2 - 3 / 8) / (size + 1 / 4))
 
 
-def _normal_scores(values: np.ndarray) -> np.ndarray:
-    """Each draw's mid-rank among all the draws, as a normal quantile."""
-    flat, scores = values.ravel(), np.empty(values.size)
-    order = flat.argsort()
-    ordered = flat[order]
+def _scores_in_order(ordered: np.ndarray) -> np.ndarray:
     edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
-    scores[order] = _quantiles(flat.size)[edges[:-1] + edges[1:] - 1].repeat(np.diff(edges))
-    return scores.reshape(values.shape)
+    return _quantiles(len(ordered))[edges[:-1] + edges[1:] - 1].repeat(edges[1:] - edges[:-1])
 
 
-def _spread_ratio(halves: np.ndarray) -> float:
-    n = halves.shape[1]
-    between, within = halves.mean(axis=1).var(ddof=1), halves.var(axis=1, ddof=1).mean()
-    return np.sqrt((n - 1) / n + between / within)
+def _normal_scores(halves: np.ndarray) -> np.ndarray:
+    """As normal quantiles, each draw's mid-rank, and that of its distance from the median."""
+    scores, order = np.empty((2, halves.size)), halves.argsort(axis=None)
+    ordered, middle = halves.take(order), halves.size // 2
+    distances = abs(ordered - (ordered[middle - 1] + ordered[middle]) / 2)
+    outward = distances.argsort(kind="stable")  # which has only two sorted runs to merge
+    scores[0][order] = _scores_in_order(ordered)
+    scores[1][order[outward]] = _scores_in_order(distances[outward])
+    return scores.reshape(2, *halves.shape)
 
 
-def _rhat(values: np.ndarray) -> float:
-    halves = _halves(values)
-    distances = abs(halves - np.median(halves))
-    # The second ratio is undefined for a quantity with two equally common values.
-    return np.fmax(_spread_ratio(_normal_scores(halves)), _spread_ratio(_normal_scores(distances)))
+def _rhat(scores: np.ndarray) -> float:
+    n = scores.shape[2]
+    between, within = (
+        scores.mean(axis=2).var(axis=1, ddof=1),
+        scores.var(axis=2, ddof=1).mean(axis=1),
+    )
+    # The second is undefined for a quantity with two equally common values.
+    return np.fmax(*np.sqrt((n - 1) / n + between / within))
 
 
 def _effective(halves: np.ndarray) -> float:
@@ -75,14 +78,14 @@ def _effective(halves: np.ndarray) -> float:
     return halves.size / max(time, 1 / np.log10(halves.size))
 
 
-def _each(statistic: Callable[[np.ndarray], float], values: np.ndarray, flat: float) -> np.ndarray:
-    """A statistic of every quantity. One that never varies gets ``flat``."""
-    found = np.full(values.shape[2:], np.nan)
-    for at in np.ndindex(found.shape):
-        one = values[:, :, *at]
+def _each(statistic: Callable[[np.ndarray], Any], values: np.ndarray, flat: Any) -> np.ndarray:
+    """A statistic of every quantity's halves. One that never varies gets ``flat``."""
+    found = np.full(values.shape[2:] + np.shape(flat), np.nan)
+    for at in np.ndindex(values.shape[2:]):
+        one = _halves(values[:, :, *at])
         if one.min() == one.max():
             found[at] = flat
-        elif one.shape[1] >= 4 and not np.isnan(one).any():
+        elif one.shape[1] >= 2 and not np.isnan(values[:, :, *at]).any():
             with np.errstate(divide="ignore", invalid="ignore"):
                 found[at] = statistic(one)
     return found[()]
@@ -94,25 +97,20 @@ def rhat(draws: ArrayLike) -> np.ndarray:
     if len(values) == 1:  # compare a lone chain's halves
         half = values.shape[1] // 2
         values = np.concatenate([values[:, :half], values[:, half : 2 * half]])
-    return _each(_rhat, values, 1)
+    return _each(lambda halves: _rhat(_normal_scores(halves)), values, 1)
 
 
 def ess(draws: ArrayLike, method: str = "bulk") -> np.ndarray:
     """The effective sample size, for the ``"bulk"`` of the distribution or for its ``"mean"``."""
     values = _as_chains(draws)
     size = len(values) * values.shape[1]
-    if method not in ("bulk", "mean"):
-        from arviz_stats.base import array_stats
+    if method == "bulk":
+        return _each(lambda halves: _effective(_normal_scores(halves)[0]), values, size)
+    if method == "mean":
+        return _each(_effective, values, size)
+    from arviz_stats.base import array_stats
 
-        return _each(lambda one: array_stats.ess(one, method=method)[()], values, size)
-
-    def statistic(one: np.ndarray) -> float:
-        halves = _halves(one)
-        if halves.min() == halves.max():  # only a middle draw differed
-            return halves.size
-        return _effective(_normal_scores(halves) if method == "bulk" else halves)
-
-    return _each(statistic, values, size)
+    return array_stats.ess(values, chain_axis=0, draw_axis=1, method=method)[()]
 
 
 def mcse(draws: ArrayLike) -> np.ndarray:
@@ -148,21 +146,40 @@ def autocorrelation(draws: ArrayLike, lags: int = 50) -> np.ndarray:
     return np.array(sums) / sums[0]
 
 
+def _thinned(draws: ArrayLike) -> np.ndarray:
+    values = _as_chains(draws)
+    return values[:, :: math.ceil(values.size / 200_000)]
+
+
+def judge(quantities: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """The columns of `diagnose` that decide the verdict."""
+
+    def both(halves: np.ndarray) -> tuple[float, float]:
+        scores = _normal_scores(halves)
+        return _effective(scores[0]), _rhat(scores)
+
+    rows = [
+        _each(both, values, (values.size, 1)) if len(values) > 1 else (ess(values), rhat(values))
+        for values in map(_thinned, quantities.values())
+    ]
+    return pd.DataFrame(rows, list(quantities), ["ess", "r_hat"], float)
+
+
+def moments(quantities: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """The other columns."""
+    rows = [
+        (values.mean(), values.std(ddof=1), mcse(_thinned(values)))
+        for values in map(_as_chains, quantities.values())
+    ]
+    return pd.DataFrame(rows, list(quantities), ["mean", "sd", "mcse"], float)
+
+
 def diagnose(quantities: Mapping[str, ArrayLike]) -> pd.DataFrame:
     """A row for each named (chain, draw) array: mean, sd, mcse, ess and r_hat.
 
     A run of over 200,000 draws is thinned to that for the last three, which are then cautious.
     """
-
-    def row(draws: ArrayLike) -> list[Any]:
-        values = _as_chains(draws)
-        thinned = values[:, :: math.ceil(values.size / 200_000)]
-        varies = np.ptp(thinned) != 0
-        judged = [mcse(thinned), ess(thinned), rhat(thinned)] if varies else [0, thinned.size, 1]
-        return [values.mean(), values.std(ddof=1), *judged]
-
-    rows = [row(draws) for draws in quantities.values()]
-    return pd.DataFrame(rows, list(quantities), ["mean", "sd", "mcse", "ess", "r_hat"], float)
+    return moments(quantities).join(judge(quantities))
 
 
 def problems_in(table: pd.DataFrame) -> list[str]:

@@ -7,7 +7,6 @@ from typing import Any
 from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
-from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel
 
@@ -51,9 +50,3 @@ def quantile(p: float) -> float:
 @inline
 def quantile_of_log(log_p: float) -> float:
     return _ndtri_exp(log_p, 0)
-
-
-@inline
-def accept(rng: Generator, log_ratio: float) -> bool:
-    """The Metropolis rule. NaN is a rejection."""
-    return -rng.standard_exponential() < log_ratio

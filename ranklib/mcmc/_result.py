@@ -16,10 +16,24 @@ from ranklib._core.display import Reported
 from ranklib._core.errors import count, unknown, warn
 from ranklib._core.storage import Saved
 from ranklib.mcmc._chains import Plan
-from ranklib.mcmc._diagnostics import ESS_LIMIT, RHAT_LIMIT, diagnose, problems_in
+from ranklib.mcmc._diagnostics import ESS_LIMIT, RHAT_LIMIT, judge, moments, problems_in
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+def dataset(variables: dict[str, tuple], **labels: Any) -> xr.Dataset:
+    """Each variable is its dimensions after chain and draw, and then its draws."""
+    import xarray as xr
+
+    def variable(dims: tuple, values: np.ndarray) -> xr.Variable:
+        # Or xarray would import Dask, which is slow, to see if the array is Dask's.
+        return xr.Variable(dims, values, fastpath=values.dtype.kind not in "OMm")
+
+    arrays = {name: variable(("chain", "draw", *v[:-1]), v[-1]) for name, v in variables.items()}
+    chains, draws = next(iter(arrays.values())).shape[:2]
+    labels = {"chain": np.arange(chains), "draw": np.arange(draws)} | labels
+    return xr.Dataset(arrays, {dim: variable((dim,), np.asarray(at)) for dim, at in labels.items()})
 
 
 def labelled(array: xr.DataArray) -> dict[str, np.ndarray]:
@@ -55,7 +69,7 @@ class SampledFit(Reported, Saved):
         """The seed that repeats this fit, also when none was given."""
         return self._plan.seed
 
-    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
+    def _monitored(self) -> dict[str, np.ndarray]:
         """The (chain, draw) arrays on which convergence is judged."""
         raise NotImplementedError
 
@@ -65,7 +79,11 @@ class SampledFit(Reported, Saved):
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         """Mean, sd, Monte Carlo error, effective sample size and R-hat of what is monitored."""
-        return diagnose(self._monitored(self.posterior))
+        return moments(self._monitored()).join(self._judged_in_full)
+
+    @cached_property
+    def _judged_in_full(self) -> pd.DataFrame:
+        return judge(self._monitored())
 
     @cached_property
     def problems(self) -> list[str]:
@@ -77,19 +95,15 @@ class SampledFit(Reported, Saved):
         """The verdict's diagnostics: those of thinned draws, if they pass with room to spare."""
         step = self._plan.draws // max(4000 // self._plan.chains, 500)
         if step >= 3:
-            table = diagnose(self._monitored(self.posterior.isel(draw=slice(None, None, step))))
+            table = judge({name: draws[:, ::step] for name, draws in self._monitored().items()})
             if ((table["r_hat"] < (1 + RHAT_LIMIT) / 2) & (table["ess"] > 2 * ESS_LIMIT)).all():
                 return table
-        return self.diagnostics
+        return self._judged_in_full
 
     @property
     def converged(self) -> bool:
         """Whether no problem was found."""
         return not self.problems
-
-    def _warn_if_doubtful(self) -> None:
-        if self.problems:
-            warn(" ".join([*self.problems, self._cure()]))
 
     def _verdict(self) -> list[str]:
         run = f"{count(self._plan.chains, 'chain')} of {count(self._plan.draws, 'draw')}"
@@ -117,10 +131,10 @@ class SampledFit(Reported, Saved):
         """
         from ranklib.mcmc._plots import traces
 
-        monitored = self._monitored(self.posterior)
+        monitored = self._monitored()
         chosen: dict[str, np.ndarray] = {}
         for name in names or self.diagnostics["ess"].nsmallest(3).index:
-            chosen |= {name: monitored[name]} if name in monitored else self._scalars(name)
+            chosen |= {name: 1.0 * monitored[name]} if name in monitored else self._scalars(name)
         return traces(chosen, ax)
 
 
@@ -132,5 +146,5 @@ def first_converged(fits: Iterable[_Fit]) -> _Fit:
     for fit in fits:
         if fit.converged:
             return fit
-    fit._warn_if_doubtful()
+    warn(" ".join([*fit.problems, fit._cure()]))
     return fit

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, leaf
+from ranklib.mcmc._random import exponential, normal
 
 _AREA = 1 / 800  # of a strip, under exp(−x²/2); there are about 2,000
 _FAR = 2.6  # beyond this too few strips are left to follow the curve
@@ -44,7 +45,7 @@ def _strip_before(x: float) -> Any:
 def _near_the_curve(rng: Generator, k: Any, level: float) -> float:
     """A point at this share of strip k's height, or NaN if it lies above the curve."""
     edge, width = _STRIPS[k, 0], _STRIPS[k, 1]
-    along = rng.standard_exponential() if k == _LAST else rng.random()
+    along = exponential(rng) if k == _LAST else rng.random()
     x = edge + width * along
     return x if level * _AREA < width * math.exp(along * (k == _LAST) - x * x / 2) else math.nan
 
@@ -65,14 +66,14 @@ def _from_strips(rng: Generator, first: int, last: int, low: float, high: float)
 def _distant_excess(rng: Generator, low: float) -> float:
     if low < 0:
         while True:
-            draw = rng.standard_normal()
+            draw = normal(rng)
             if draw > low:
                 return draw - low
     # An exponential proposal, whose rate is low + gap (Robert, 1995).
     gap = 2 / (low + math.sqrt(low * low + 4))
     while True:
-        draw = rng.standard_exponential() / (low + gap)
-        if not 2 * rng.standard_exponential() < (draw - gap) ** 2:  # NaN must not loop for ever
+        draw = exponential(rng) / (low + gap)
+        if not 2 * exponential(rng) < (draw - gap) ** 2:  # NaN must not loop for ever
             return draw
 
 
@@ -88,7 +89,7 @@ def excess(rng: Generator, low: float) -> float:
 def truncated(rng: Generator, mean: float, sd: float, low: float, high: float) -> float:
     """A normal draw from between two bounds, which may be infinite, far out or very close."""
     if low == -math.inf and high == math.inf:
-        return mean + sd * rng.standard_normal()
+        return mean + sd * normal(rng)
     # Measure from the bound nearer the mean, so that no precision is lost far from it.
     upward = low - mean > mean - high
     edge, step = (low, sd) if upward else (high, -sd)
@@ -105,6 +106,6 @@ def truncated(rng: Generator, mean: float, sd: float, low: float, high: float) -
         floor = min(near, 0.0) ** 2
         while True:
             draw = width * rng.random()
-            if not 2 * rng.standard_exponential() < draw * (draw + 2 * near) + floor:
+            if not 2 * exponential(rng) < draw * (draw + 2 * near) + floor:
                 break
     return min(max(edge + step * draw, low), high)

@@ -15,7 +15,7 @@ def self_check() -> bool:
     return all(np.allclose(fit.predict()[["pi", "xi"]], [0.8, 0.5], atol=0.01) for fit in fits)
 
 
-def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
+def replicate(rng: Generator, partial: bool, planted: bool, **_: object) -> Outcome:
     """No prior here: the truth is fixed, and the normal law of the Wald intervals is judged."""
     truth, raters, m = np.array([0.6, 0.5, 0.5, -1.0, -0.4, 0.8]), 2000, 7
     frame = pd.DataFrame({"x": rng.normal(size=raters), "g": rng.integers(2, size=raters)})

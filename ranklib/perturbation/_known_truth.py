@@ -21,7 +21,7 @@ def self_check() -> bool:
     return np.allclose(perturbation.fit(data, "group", 0.7, seed=1).central(), exact, atol=0.03)
 
 
-def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
+def replicate(rng: Generator, partial: bool, planted: bool, **run: Any) -> Outcome:
     items = int(rng.integers(3, 5 if partial else 6))
     errors = str(rng.choice(["positions", "items"]))
     ranks, group = permutations.all_permutations(items), np.repeat([0, 1, 2], [8, 30, 100])
@@ -36,7 +36,7 @@ def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
     data = Rankings.from_ranks(pd.DataFrame(places + 1).add_prefix("item "), {"group": group})
     data = hide(rng, data, rng.choice(["last", "unknown"])) if partial else data
     sampler = "gibbs" if planted else "tempered"
-    fit = perturbation.fit(data, "group", 0.7, errors, sampler, seed=rng, progress=False)
+    fit = perturbation.fit(data, "group", 0.7, errors, sampler, **run)
     theta = truth_first(theta, fit.posterior["theta"])
     centre = ranks[truth_first(central, fit.posterior["central"])]
     liking = pd.DataFrame(liking_of(data)).groupby(data.to_frame()["group"]).sum().to_numpy()
@@ -51,7 +51,7 @@ def replicate(rng: Generator, partial: bool, planted: bool) -> Outcome:
     return places_of(rng, quantities), fit.converged
 
 
-def _many_items(rng: Generator, partial: bool, planted: bool) -> Outcome:
+def _many_items(rng: Generator, partial: bool, planted: bool, **run: Any) -> Outcome:
     items, distance = int(rng.integers(6, 11)), str(rng.choice(["kendall", "cayley"]))
     precision, mass = {"kendall": 0.3, "cayley": 1.0}[distance], 20.0
     group, central = np.repeat([0, 1], [5, 10]), rng.random((2, items)).argsort(axis=1)
@@ -63,8 +63,7 @@ def _many_items(rng: Generator, partial: bool, planted: bool) -> Outcome:
     data = Rankings.from_ranks(pd.DataFrame(places + 1).add_prefix("item "), {"group": group})
     data = hide(rng, data, rng.choice(["last", "unknown"])) if partial else data
     assumed = 2 * precision if planted else precision
-    options: dict[str, Any] = {"distance": distance, "mass": mass, "seed": rng, "progress": False}
-    fit = perturbation.fit(data, "group", assumed, **options)
+    fit = perturbation.fit(data, "group", assumed, distance=distance, mass=mass, **run)
     centre = truth_first(central + 1, fit.posterior["place"]).astype(int)
     liking = pd.DataFrame(liking_of(data)).groupby(data.to_frame()["group"]).sum().to_numpy()
     agreement = -(centre * liking).sum(axis=2).round(6)

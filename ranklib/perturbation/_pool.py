@@ -32,12 +32,17 @@ class Pool:
         return self.listed[state]
 
 
-def share(pools: Sequence[Pool]) -> bool:
-    """List all the finds, if likely ones recur. Chains with none in common must stay apart."""
+def highest(pools: Sequence[Pool]) -> np.ndarray:
+    state, _ = max((find for pool in pools for find in pool.found.items()), key=lambda f: f[1])
+    return np.frombuffer(state, np.int8).astype(np.int64)
+
+
+def share(pools: Sequence[Pool], more: dict[bytes, float]) -> bool:
+    """List all the finds and ``more``, if likely finds recur. Chains with none in common stay apart."""
     found = {state: height for pool in pools for state, height in pool.found.items()}
     again = [sum(state in pool.found for pool in pools) > 1 for state in found]
     if not found or softmax(list(found.values())) @ again < 0.05:
         return False
     for pool in pools:
-        pool.allow(found)
+        pool.allow(found | more)
     return True

@@ -20,6 +20,7 @@ from ranklib._core.midranks import distinct_rows
 from ranklib.mcmc._chains import Plan, in_parallel
 from ranklib.mcmc._checks import check_rankings, reported_like
 from ranklib.mcmc._diagnostics import batch_means
+from ranklib.mcmc._result import dataset
 from ranklib.perturbation import _kernels
 from ranklib.perturbation._answers import SampledAnswers
 from ranklib.perturbation._ballots import groups_of
@@ -31,7 +32,6 @@ from ranklib.perturbation._tally import Table
 from ranklib.rankings import Rankings, with_items
 
 if TYPE_CHECKING:
-    import xarray as xr
     from matplotlib.axes import Axes
 
 _MOST_WORK = 1e10  # table look-ups for one question; beyond it draws are thinned
@@ -238,20 +238,20 @@ class PerturbationFit(SampledAnswers):
     def _working_central(self) -> np.ndarray:
         return self._table.public[self.posterior["central"].to_numpy()]
 
-    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
-        table, theta = self._table, posterior["theta"]
-        largest = np.argsort(-theta.to_numpy().mean(axis=(0, 1)))[:24]
+    def _monitored(self) -> dict[str, np.ndarray]:
+        table, theta = self._table, self.posterior["theta"].to_numpy()
+        largest = np.argsort(-theta.mean(axis=(0, 1)))[:24]
         names = table.algebra.error_names()
-        watched = {f"theta[{names[k]}]": theta.to_numpy()[..., k] for k in np.sort(largest)}
+        watched = {f"theta[{names[k]}]": theta[..., k] for k in np.sort(largest)}
         # Common permutations mix at once and would hide chains that have aligned the groups in
         # different ways. So watch each group's ranking relative to the largest group's too.
-        central, anchor = table.public[posterior["central"].to_numpy()], table.raters.argmax()
+        central, anchor = self._working_central(), table.raters.argmax()
         back = table.algebra.inverse[central[..., anchor]]
         for j, name in enumerate(group_names(table.groups)):
             if j != anchor:
                 relative = table.algebra.times(back, central[..., j])
                 watched[f"alignment[{name}]"] = relative == np.bincount(relative.ravel()).argmax()
-        return {name: np.asarray(draws, float) for name, draws in watched.items()}
+        return watched
 
     def _other_problems(self) -> list[str]:
         estimate = self.precision_estimate
@@ -308,18 +308,11 @@ def assembled(
     **fields: Any,
 ) -> PerturbationFit:
     """The result of a run. ``central`` is in the table's working order."""
-    import xarray as xr
-
-    posterior = xr.Dataset(
-        {
-            "theta": (("chain", "draw", "error"), theta),
-            "central": (("chain", "draw", "group"), table.public.astype(np.int16)[central]),
-        },
-        plan.coordinates()
-        | {"error": table.algebra.error_names(), "group": group_names(table.groups)},
-    )
+    public = table.public.astype(np.int16)[central]
+    variables = {"theta": ("error", theta), "central": ("group", public)}
+    labels = {"error": table.algebra.error_names(), "group": group_names(table.groups)}
     result = PerturbationFit(
-        posterior,
+        dataset(variables, **labels),
         plan,
         data=table.data,
         by=table.by,

@@ -14,7 +14,8 @@ from ranklib.perturbation._algebra import algebra
 from ranklib.perturbation._ballots import Ballots
 from ranklib.perturbation._kernels import TINY
 from ranklib.perturbation._ladder import even_out, new_ladder, rungs_for
-from ranklib.perturbation._pool import Pool, share
+from ranklib.perturbation._peaks import peaks
+from ranklib.perturbation._pool import Pool, highest, share
 from ranklib.perturbation._prior import concentration
 from ranklib.perturbation._urn import Law, empty_urn
 from ranklib.perturbation._urn_moves import sweep
@@ -78,32 +79,17 @@ class UrnChain(Chain):
                 self.record(out, t - start, self.pool.jump(self.rng, centres, height))
 
     def _explore(self, t: int) -> float:
-        """With no ladder, warm-up makes ten short searches, then cools slowly from full heat.
+        """With no ladder, warm-up makes five short searches, then cools slowly from full heat.
 
         It returns step t's inverse temperature.
         """
         if t >= 0 or not self.warmup:
             return 1.0
-        search, phase = divmod(20 * (self.warmup + t), self.warmup)
+        search, phase = divmod(10 * (self.warmup + t), self.warmup)
         hottest = 0.5 / self.ballots.raters.max()
-        if search >= 10:
-            return hottest ** max(-3 * t / self.warmup - 0.5, 0)
-        if search % 2 == 0 or len(self.ballots.groups) == 1 or self.law.of_items:
+        if search < 5:
             return hottest ** max(0.5 - 0.75 * phase / self.warmup, 0)
-        if phase < 20:
-            self._match()
-        return 1.0
-
-    def _match(self) -> None:
-        """Go to where two groups' frequent answers are the same error. Heat misses such peaks."""
-        centres, orders, group = self.centres[0], self.orders[0], self.ballots.row_group
-        weights = self.ballots.rows.raters**4.0
-        first = self.rng.choice(len(group), p=weights / weights.sum())
-        weights = np.where(group == group[first], 1e-9, weights)
-        second = self.rng.choice(len(group), p=weights / weights.sum())
-        centres[group[first], orders[first]] = centres[group[second], orders[second]]
-        reported = np.take_along_axis(centres[group], orders, axis=1).argsort(axis=1)
-        centres[:] = (self.ballots.rows.raters @ reported).argsort().argsort()[centres]
+        return hottest ** max(-3 * t / self.warmup - 0.5, 0)
 
     def tune(self, steps: int) -> None:
         even_out(self.ladder)
@@ -155,10 +141,13 @@ def runs(
     """
     pools, shapes = [chain.pool for chain in chains], chains[0].shapes()
     run(chains, replace(plan, draws=0), progress, "Warming up")
-    share(pools)
+    ballots, found = chains[0].ballots, {}
+    if len(ballots.groups) > 1 and pools[0].found:
+        found = peaks(ballots, chains[0].law, highest(pools).reshape(len(ballots.groups), -1))
+    share(pools, found)
     longer = longer_runs(chains, replace(plan, warmup=0), shapes, extend, progress)
     yield plan, next(longer)[1]
-    if extend and share(pools):
+    if extend and share(pools, found):
         for chain in chains:
             chain.states, chain.recorded = {}, 0
         longer = longer_runs(chains, replace(plan, warmup=0), shapes, extend, progress)

@@ -10,6 +10,7 @@ import numpy as np
 from ranklib._core.arguments import one_of
 from ranklib._core.groups import group_names
 from ranklib.mcmc._chains import Plan
+from ranklib.mcmc._result import dataset
 from ranklib.perturbation._ballots import Ballots
 from ranklib.perturbation._precision import PrecisionEstimate
 from ranklib.perturbation._prior import checked_precision, concentration, log_central_prior
@@ -77,17 +78,10 @@ def _collapsed(
     record: PrecisionEstimate | None,
     doubts: list[str],
 ) -> CollapsedFit:
-    import xarray as xr
-
     ballots, law, (place, height) = chains[0].ballots, chains[0].law, draws
     below = excess(law.log_mass, 0, int(ballots.rows.raters.sum()))
-    posterior = xr.Dataset(
-        {
-            "place": (("chain", "draw", "group", "item"), place + 1),
-            "log_likelihood": (("chain", "draw"), height - below),
-        },
-        plan.coordinates() | {"group": group_names(ballots.groups), "item": ballots.data.items},
-    )
+    variables = {"place": ("group", "item", place + 1), "log_likelihood": (height - below,)}
+    posterior = dataset(variables, group=group_names(ballots.groups), item=ballots.data.items)
     ladders = [chain.ladder for chain in chains if len(chain.ladder.beta) > 1]
     return CollapsedFit(
         posterior,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, leaf, span
-from ranklib.mcmc._normal import accept
+from ranklib.mcmc._random import accept, gamma
 from ranklib.perturbation import _few_items
 from ranklib.perturbation._elementary import log
 from ranklib.perturbation._kernels import (
@@ -44,7 +44,7 @@ def tabulate(error: np.ndarray, counts: np.ndarray, central: np.ndarray, m: np.n
 def draw_theta(rng: Generator, a: np.ndarray, m: np.ndarray, theta: np.ndarray) -> None:
     total = 0.0
     for k in range(len(a)):
-        theta[k] = rng.standard_gamma(a[k] + m[k])
+        theta[k] = gamma(rng, a[k] + m[k])
         total += theta[k]
     for k in range(len(a)):
         theta[k] = max(theta[k] / total, TINY) if total > 0 else 1 / len(a)

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ranklib._core.arguments import one_of, threads, whole
+from ranklib._core.arguments import one_of, whole
 from ranklib._core.errors import silenced
 from ranklib._core.files import replacing
 from ranklib._core.models import MODELS, part
 from ranklib._core.progress import progress_bar
 from ranklib.reports._csv import write_csv
-from ranklib.reports._pool import completed
+from ranklib.reports._pool import completed, worker_count
 
 FALSE_ALARM = 0.001  # the most that a sound model's chance of failing a case may be
 CASE = ["model", "data"]
@@ -26,6 +26,7 @@ class Job(NamedTuple):
     replicate: int
     seed: int
     planted: bool
+    draws: int | None
 
 
 def _cases() -> dict[str, Any]:
@@ -41,8 +42,11 @@ def _replicate(job: Job) -> list[dict[str, Any]]:
     # Its own stream, so that a replicate is the same wherever it runs and whatever else does.
     partial = job.data == "partial"
     rng = np.random.default_rng([job.seed, list(_cases()).index(job.model), partial, job.replicate])
+    run: dict[str, Any] = {"seed": rng, "progress": False}
+    if job.draws:
+        run |= {"draws": job.draws, "warmup": job.draws // 2, "chains": 2}
     with silenced():  # a doubtful fit is counted, and kept
-        places, converged = _cases()[job.model](rng, partial, job.planted)
+        places, converged = _cases()[job.model](rng, partial, job.planted, **run)
     known = dict(model=job.model, data=job.data, replicate=job.replicate, converged=converged)
     return [known | {"quantity": name, "place": place} for name, place in places.items()]
 
@@ -54,19 +58,21 @@ def replicate(
     planted: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
+    draws: int | None = None,
 ) -> pd.DataFrame:
     """A row for each model, kind of data, replicate and quantity, with the truth's place."""
     for model in models:
         one_of("MODEL", model, _cases())
+    seed, draws = whole("--seed", seed, 0), None if draws is None else whole("--draws", draws, 50)
     jobs = [
-        Job(model, data, number, whole("--seed", seed, 0), planted)
+        Job(model, data, number, seed, planted, draws)
         for model in dict.fromkeys(models or _cases())
         for data in ("complete", "partial")
         for number in range(whole("--replicates", replicates, 10))
     ]
-    workers, found = threads() if workers is None else whole("--workers", workers, 1), {}
+    found = {}
     with progress_bar(len(jobs), "Calibrating", None) as show:
-        for i, rows in completed(_replicate, jobs, workers, scheduler):
+        for i, rows in completed(_replicate, jobs, worker_count(workers), scheduler):
             if isinstance(rows, BaseException):
                 job = jobs[i]
                 raise RuntimeError(

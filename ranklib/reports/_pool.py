@@ -8,8 +8,12 @@ from multiprocessing import Pool
 from multiprocessing.pool import ThreadPool
 from typing import Any
 
-from ranklib._core.arguments import threads
+from ranklib._core.arguments import threads, whole
 from ranklib._core.errors import DataError
+
+
+def worker_count(given: int | None) -> int:
+    return threads() if given is None else whole("--workers", given, 1)
 
 
 def _attempt(function: Callable[[Any], Any], numbered: tuple[int, Any]) -> tuple[int, Any]:

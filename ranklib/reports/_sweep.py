@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ranklib._core.arguments import threads, whole
+from ranklib._core.arguments import threads
 from ranklib.reports._csv import write_csv
 from ranklib.reports._execute import (
     Job,
@@ -17,7 +17,7 @@ from ranklib.reports._execute import (
     publish,
     record_of,
 )
-from ranklib.reports._pool import completed
+from ranklib.reports._pool import completed, worker_count
 
 
 def sweep(
@@ -29,7 +29,7 @@ def sweep(
     scheduler: str | None,
 ) -> pd.DataFrame:
     """Run what the folder does not hold yet. Each row of ``grid`` is a name and its values."""
-    workers = threads() if workers is None else whole("workers", workers, 1)
+    workers = worker_count(workers)
     share = None if scheduler else max(threads() // workers, 1)
     choices = [[(name, value) for value in dict.fromkeys(values)] for name, *values in grid]
     settings = [checked_parameters(model, list(pairs)) for pairs in itertools.product(*choices)]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, span
+from ranklib.mcmc._random import normal
 from ranklib.mcmc._truncated import truncated
 from ranklib.wandering._linear import cholesky, cross, scaled, solve
 from ranklib.wandering._patterns import Patterns
@@ -52,7 +53,7 @@ def carry(
     for s in range(items):
         moves[order[s]] = (s < favourites) - favourites / items  # which keeps the points centred
     for t in range(dims):
-        shift[t] = solved[t] = mean[0, t] + rng.standard_normal()
+        shift[t] = solved[t] = mean[0, t] + normal(rng)
         length += shift[t] ** 2
 
     # Of each judge's vector only its product with the shift matters: draw that, by equation 10.
@@ -72,7 +73,7 @@ def carry(
         for c in range(len(mean)):
             centre += patterns.design[u, c] * pulls[c]
         for j in span(start, end):
-            lift = centre + sd * rng.standard_normal()
+            lift = centre + sd * normal(rng)
             for i in range(items):
                 lift += gain[i] * z[j, i]
             fall, rise = _room(patterns, u, z[j], moves)

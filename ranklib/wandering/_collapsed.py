@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import kernel, span
-from ranklib.mcmc._normal import accept
+from ranklib.mcmc._random import accept, gamma, normal
 from ranklib.wandering._carry import carry
 from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._gibbs import draw_mean, draw_points, draw_vectors, free_points
@@ -75,9 +75,9 @@ def _bartlett(rng: Generator, rows: int, dims: int) -> np.ndarray:
     """A triangle whose products are those of ``rows`` rows of normal noise."""
     out = np.zeros((dims, dims))
     for i in range(min(rows, dims)):
-        out[i, i] = math.sqrt(2 * rng.standard_gamma((rows - i) / 2))
+        out[i, i] = math.sqrt(2 * gamma(rng, (rows - i) / 2))
         for t in range(i + 1, dims):
-            out[i, t] = rng.standard_normal()
+            out[i, t] = normal(rng)
     return out
 
 
@@ -164,7 +164,7 @@ def _stretch(
 
     The points stretch along the mean vector, and ``mean`` shrinks to keep the expected utilities.
     """
-    step = rng.standard_normal() * (2 / math.sqrt(few.judges)) ** rng.random()
+    step = normal(rng) * (2 / math.sqrt(few.judges)) ** rng.random()
     (items, dims), factor, gram = points.shape, math.exp(step), cross(mean[:1], mean[:1])
     longer, shorter, length = np.zeros((dims, dims)), np.zeros((dims, dims)), 0.0
     for t in range(dims):
@@ -202,7 +202,7 @@ def _grow(
         centre = here + (1 + overshoot) * ((above - below) / (2 * h) + jacobian - pull) / curvature
         sd = math.sqrt((1 - overshoot**2) / curvature)
         if sign < 0:
-            there = centre + sd * rng.standard_normal()
+            there = centre + sd * normal(rng)
         ratio += sign * (height + jacobian * here - ((there - centre) / sd) ** 2 / 2 - math.log(sd))
         here, there = there, here
     factor = math.exp(there)

@@ -8,7 +8,7 @@ import numpy as np
 from ranklib._core.arguments import one_of, positive, whole
 from ranklib._core.errors import DataError
 from ranklib.mcmc._chains import Chain, Plan, longer_runs
-from ranklib.mcmc._result import first_converged
+from ranklib.mcmc._result import dataset, first_converged
 from ranklib.rankings import Rankings, require_rankings
 from ranklib.wandering import _collapsed, _gibbs
 from ranklib.wandering._covariates import Covariates
@@ -102,8 +102,6 @@ def sample(
     progress: bool | None,
     extend: bool = False,
 ) -> Iterator[WanderingFit]:
-    import xarray as xr
-
     patterns, (items, dims) = telling(patterns_of(data, terms.design(data))[0]), prior.points.shape
     if patterns.counts.sum() * items > _MOST_UTILITIES:
         raise DataError(
@@ -113,18 +111,17 @@ def sample(
     chains = [WanderingChain(patterns, prior, sampler, thin, rng) for rng in plan.generators()]
     shapes = [(items, dims, float), (1 + len(terms.names), dims, float)]
     for done, (points, means) in longer_runs(chains, plan, shapes, extend, progress):
-        each, labels = ("chain", "draw"), {"item": data.items, "dimension": np.arange(1, dims + 1)}
-        variables = {
-            "mean_vector": ((*each, "dimension"), means[:, :, 0]),
-            "points": ((*each, "item", "dimension"), points),
-            "expected_utility": ((*each, "item"), (points * means[:, :, :1]).sum(-1)),
+        labels: dict[str, Any] = {"item": data.items, "dimension": np.arange(1, dims + 1)}
+        variables: dict[str, tuple] = {
+            "mean_vector": ("dimension", means[:, :, 0]),
+            "points": ("item", "dimension", points),
+            "expected_utility": ("item", (points * means[:, :, :1]).sum(-1)),
         }
         if terms.names:
             effects, labels["term"] = terms.to_given @ means[:, :, 1:], terms.names
-            variables["vector_effect"] = (*each, "term", "dimension"), effects
-            variables["utility_effect"] = (*each, "term", "item"), effects @ points.swapaxes(2, 3)
-        posterior = xr.Dataset(variables, done.coordinates() | labels)
-        yield WanderingFit(posterior, done, data, sampler, thin, prior, terms)
+            variables["vector_effect"] = "term", "dimension", effects
+            variables["utility_effect"] = "term", "item", effects @ points.swapaxes(2, 3)
+        yield WanderingFit(dataset(variables, **labels), done, data, sampler, thin, prior, terms)
 
 
 def fit(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import kernel
+from ranklib.mcmc._random import normal
 from ranklib.mcmc._truncated import excess
 from ranklib.wandering._linear import assign, cholesky, cross, draw_normal, product
 from ranklib.wandering._patterns import Patterns
@@ -91,7 +92,7 @@ def draw_mean(
         sd, free = 1 / math.sqrt(judges + 1 / variance_of(prior, c)), c > 0 or not anchored
         for t in range(mean.shape[1]):
             if free:
-                mean[c, t] = sd * (sd * sums[c, t] + rng.standard_normal())
+                mean[c, t] = sd * (sd * sums[c, t] + normal(rng))
             else:
                 mean[c, t] = sd * excess(
                     rng, -sd * (sums[c, t] + prior.mean_vector[t] / prior.mean_variance)

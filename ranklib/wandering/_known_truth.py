@@ -22,7 +22,9 @@ def self_check() -> bool:
     return near and fits[0].log_evidence(samples=100).value > -300 * math.log(6)
 
 
-def _replicate(rng: Generator, partial: bool, planted: bool, papers: bool, terms: int) -> Outcome:
+def _replicate(
+    rng: Generator, partial: bool, planted: bool, papers: bool, terms: int, **run: Any
+) -> Outcome:
     items, dims, judges, sd = 5, int(rng.integers(1, 3)), 40, 2.0
     mean, points = rng.normal(0, sd, dims), rng.normal(0, sd, (items, dims))
     if papers:
@@ -36,8 +38,7 @@ def _replicate(rng: Generator, partial: bool, planted: bool, papers: bool, terms
     assumed = sd**0.5 if planted else sd
     options: dict[str, Any] = {"prior_variance": assumed**2} if papers else {"scale": assumed}
     options["covariates"] = "w" if terms else None
-    options |= {"draws": 400, "chains": 2} if planted else {}  # a mistake shows in short runs
-    fit = wandering.fit(data, dims, **options, seed=rng, progress=False)
+    fit = wandering.fit(data, dims, **options, **run)
     mean = truth_first(mean, fit.posterior["mean_vector"])
     points = truth_first(points, fit.posterior["points"])
     utility, liking = (points * mean[:, None]).sum(axis=2), liking_of(data)

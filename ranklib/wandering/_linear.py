@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
+from ranklib.mcmc._random import normal
 
 
 @kernel
@@ -58,7 +59,7 @@ def draw_normal(rng: Generator, root: np.ndarray, vector: np.ndarray) -> None:
     """Overwrite b with a draw from N(P⁻¹b, P⁻¹), where ``root`` is the Cholesky factor of P."""
     forward(root, vector)
     for i in range(len(vector)):
-        vector[i] += rng.standard_normal()
+        vector[i] += normal(rng)
     backward(root, vector)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel
-from ranklib.mcmc._normal import accept
+from ranklib.mcmc._random import accept
 from ranklib.wandering._linear import assign, scaled
 
 EFFECT_VARIANCE = 1.0  # a priori, a covariate explains about as much as it leaves

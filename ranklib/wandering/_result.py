@@ -15,7 +15,7 @@ from ranklib._core.errors import count, warn
 from ranklib._core.estimate import Estimate
 from ranklib._core.orderings import ranking_name
 from ranklib.mcmc._checks import check_rankings, reported_like
-from ranklib.mcmc._diagnostics import diagnose
+from ranklib.mcmc._diagnostics import judge
 from ranklib.mcmc._result import SampledFit, intervals, labelled
 from ranklib.rankings import Rankings, with_items
 from ranklib.wandering import _evidence, _geometry
@@ -95,7 +95,7 @@ class WanderingFit(SampledFit):
         scalars = labelled(self.posterior["mean_vector"]) | labelled(self.posterior["points"])
         varied = {name: draws for name, draws in scalars.items() if draws.any()}
         table = intervals(np.stack(list(varied.values()), axis=-1), pd.Index(varied), level)
-        return table.join(diagnose(varied)[["ess", "r_hat"]])
+        return table.join(judge(varied))
 
     def utilities(self, level: float = 0.9) -> pd.DataFrame:
         """Each item's utility to the average judge, the highest first."""
@@ -314,13 +314,17 @@ class WanderingFit(SampledFit):
 
         return boxes(self.posterior["expected_utility"].sel(item=list(self.utilities().index)), ax)
 
-    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
+    def _monitored(self) -> dict[str, np.ndarray]:
         # Only what no rotation changes: the constrained axes can swing while the map holds still.
-        lengths = (posterior[["mean_vector", "points"]] ** 2).sum("dimension") ** 0.5
+        posterior = self.posterior
+        consensus, distances = (
+            np.linalg.norm(posterior[name].to_numpy(), axis=-1)
+            for name in ("mean_vector", "points")
+        )
         return (
             labelled(posterior["expected_utility"])
-            | labelled(lengths["points"].rename("distance"))
-            | labelled(lengths["mean_vector"].rename("consensus"))
+            | {f"distance[{item}]": distances[..., i] for i, item in enumerate(self.data.items)}
+            | {"consensus": consensus}
             | (labelled(posterior["utility_effect"]) if self._terms.names else {})
         )
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import kernel
+from ranklib.mcmc._random import normal
 from ranklib.wandering._gibbs import draw_vectors
 from ranklib.wandering._linear import cholesky, draw_normal, product
 from ranklib.wandering._patterns import Patterns
@@ -30,13 +31,13 @@ def redraw_unseen(
     (items, dims), means = points.shape, product(patterns.design, mean)
     centres, offset = np.zeros((len(z), dims)), np.zeros(dims)
     for t in range(dims):  # the points' own centre, of which rankings say nothing
-        offset[t] = math.sqrt(prior.point_variance / items) * rng.standard_normal()
+        offset[t] = math.sqrt(prior.point_variance / items) * normal(rng)
         for j, u in enumerate(pattern):
             centres[j, t] = means[u, t]
     x, gram = draw_vectors(rng, points, centres, z), np.zeros((items, dims, dims))
     points[:] = 0
     for j, u in enumerate(pattern):
-        level = rng.standard_normal() / math.sqrt(items)  # undo the centring
+        level = normal(rng) / math.sqrt(items)  # undo the centring
         for t in range(dims):
             level += offset[t] * x[j, t]
         for i in patterns.order[u, : patterns.ranked[u]]:
@@ -49,7 +50,7 @@ def redraw_unseen(
         draw_normal(rng, cholesky(gram[i], 1 / prior.point_variance), points[i])
     for j, u in enumerate(pattern):
         for i in patterns.order[u, patterns.ranked[u] :]:
-            z[j, i] = rng.standard_normal()
+            z[j, i] = normal(rng)
             for t in range(dims):
                 z[j, i] += points[i, t] * x[j, t]
     for t in range(dims):

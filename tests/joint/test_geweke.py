@@ -46,14 +46,13 @@ def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000, sh
     sparse, tuning, draws = plan_factor(layout, update), first_tuning(state), np.empty((steps, 13))
     if shared:  # one slide for all the assessments, as in a large table
         sparse = analyse(np.column_stack([layout.level, np.full(12, 6)]), layout.trials, 7, 1000)
-    tuning.step[SHIFT], added = 1.0, update == "collapsed" or None
+    tuning.step[SHIFT] = 1.0
+    paths = (True, None, True) if update == "collapsed" else (None, True, True)
     for step in range(steps):
         layout, state = fresh_data(rng, *parameters)
         if update != "single":  # fresh ranks put the cells in a new order
             sparse.column[:, :2] = sparse.place[layout.level]
-        sweeps(
-            rng, layout, priors, sparse, sampler, added, True, state, tuning, draws[step : step + 1]
-        )
+        sweeps(rng, layout, priors, sparse, sampler, *paths, state, tuning, draws[step : step + 1])
     shares, alpha = draws[:, :3], PRIORS.dirichlet
     uniforms = np.column_stack([
         stats.beta.cdf(shares, alpha, alpha.sum() - alpha),
@@ -125,9 +124,11 @@ def broken(kernel, right, wrong):
 )
 def test_a_broken_move_of_the_scores_is_caught_and_ours_is_not(name, right, wrong):
     def worst(kernel):
+        names = list(inspect.signature(kernel).parameters)
+
         def move(rng, layout, state, tuning):
             given = locals() | {"priors": PRIORS, "smallest": 1}
-            kernel(*(given[key] for key in inspect.signature(kernel).parameters))
+            kernel(*(given[key] for key in names))
 
         return worst_z_of_latents(move)
 

@@ -221,6 +221,7 @@ def test_plain_papermill_runs_a_template_and_rejects_a_misspelt_parameter():
 
 def test_a_map_that_does_not_fit_says_so_at_the_top(fetched):
     fetched("sports").to_frame().to_csv("sports.csv", index=False)
-    assert report("wandering", "sports.csv", dims=2, evidence="no", formula="Gender") == 0
+    options = {"dims": 2, "evidence": "no", "formula": "Gender", "draws": 250}
+    assert report("wandering", "sports.csv", **options) == 0
     assert page().index("THE MODEL DOES NOT FIT") < page().index("<h2>")
     assert len(pd.read_csv("out/effects.csv")) == 8

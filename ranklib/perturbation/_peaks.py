@@ -1,0 +1,66 @@
+"""A search for the narrow peaks at which two groups' answers are the same error. Heat misses them."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ranklib.perturbation._ballots import Ballots
+from ranklib.perturbation._urn import Law, empty_urn
+from ranklib.perturbation._urn_moves import fill
+
+_MOST_WORK = 2e7  # rows times items, summed over the states tried
+_MOST_STATES = 10_000
+_MOST_PAIRED = 4_000_000  # pairs of answers times items, over all groups
+_MOST_MATCHES = 200  # of a group
+_DEPTH = 7  # a state this far below the highest, in logs, adds nothing that counts
+
+
+def _matches(ballots: Ballots, centres: np.ndarray, j: int) -> Iterator[tuple[float, np.ndarray]]:
+    """``centres``, with group j's turned so that its errors match the others', and by how much."""
+    rows, group = ballots.rows, ballots.row_group
+    orders = np.lexsort([centres[group], rows.tiers])  # what a ballot leaves out follows the centre
+    forth, back = orders, orders.argsort(axis=1)
+    if ballots.errors == "items":
+        forth, back = back, forth
+    frequent, most = np.argsort(-rows.raters), math.isqrt(_MOST_PAIRED // centres.size)
+    own, other = frequent[group[frequent] == j][:most], frequent[group[frequent] != j][:most]
+    paths = np.take_along_axis(centres[group[other]], forth[other], axis=1).astype(np.int8)
+    turned = np.ascontiguousarray(paths[:, back[own]]).reshape(-1, centres.shape[1])
+    _, first, kind = np.unique(turned.view(f"V{centres.shape[1]}"), True, True)
+    votes = np.bincount(
+        kind.ravel(), np.sqrt(np.outer(rows.raters[other], rows.raters[own])).ravel()
+    )
+    for k in np.argsort(-votes)[:_MOST_MATCHES]:
+        state = centres.copy()
+        state[j] = turned[first[k]]
+        yield votes[k], state
+
+
+def peaks(ballots: Ballots, law: Law, centres: np.ndarray) -> dict[bytes, float]:
+    """High states, with their heights, from a search that starts at ``centres``."""
+    rows, p = ballots.rows, centres.shape[1]
+    urn, orders = empty_urn(len(rows.raters), ballots.stops), rows.tiers.argsort(axis=1)
+    pairs = [(a, b) for b in range(p) for a in range(b) if a + 1 == b or not law.kendall]
+    swaps = np.tile(np.arange(p), (len(pairs), 1))
+    for swap, (a, b) in zip(swaps, pairs, strict=True):
+        swap[a], swap[b] = b, a
+    heights: dict[bytes, float] = {}
+    most = min(_MOST_WORK / orders.size, _MOST_STATES)
+
+    def height(state: np.ndarray) -> float:
+        if (key := state.astype(np.int8).tobytes()) not in heights:
+            heights[key] = fill(law, urn, rows, orders, state)
+        return heights[key]
+
+    # Climb from each match by permuting all groups alike, which keeps it.
+    matches = [match for j in range(len(centres)) for match in _matches(ballots, centres, j)]
+    for _, state in sorted(matches, key=lambda match: -match[0]):
+        before = -np.inf
+        while before < (before := height(state)) and len(heights) < most:
+            for swap in swaps:
+                state = max(state, swap[state], key=height)
+        if len(heights) >= most:
+            break
+    least = max(heights.values(), default=0) - _DEPTH
+    return {state: value for state, value in heights.items() if value > least}
