@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-# The workers fill the cores, so BLAS's own threads would only spin. A module's tests share its fits.
+# The workers fill the cores, so more threads would only contend. A module's tests share its fits.
 PYTEST := -m pytest -n auto --dist loadscope --no-loadscope-reorder
 book refresh test quick oldest: export OPENBLAS_NUM_THREADS = 1
+test quick oldest: export RANKLIB_THREADS = 1
 # Two versions of numba would overwrite each other's cache.
 oldest: export NUMBA_CACHE_DIR = build/oldest/cache
 

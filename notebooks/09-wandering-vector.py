@@ -383,11 +383,12 @@ pd.Series(efficiency, name="effective draws in 1,000 sweeps").round().to_frame()
 # the order.
 
 # %% tags=["nbval-ignore-output"]
-burlington = wandering.fit(ballots, dims=2, draws=draws, seed=rng)
+burlington = wandering.fit(ballots, dims=2, seed=rng)
 burlington
 
 # %% tags=["hide-cell"]
-assert burlington.diagnostics["r_hat"].max() < 1.05
+assert burlington.diagnostics["r_hat"].max() < 1.01
+assert burlington.diagnostics["ess"].min() > 400
 assert burlington.utilities().index[[0, -1]].tolist() == ["Montroll", "Simpson"]
 
 # %% [markdown]

@@ -223,14 +223,16 @@ fit
 # one's factor is $M h + 1$ instead of $M h$. When $M h$ is tiny that is a large reward, so the
 # posterior has peaks wherever the centres make many errors coincide. A chain can stick on one. The
 # library heats its chains to move between peaks, starts them apart, and warns if they disagree. A
-# narrow peak that no chain finds gives no warning, so we ask for a long warm-up.
+# narrow peak that no chain finds would give no warning, so it also looks for them directly. Each
+# pair of raters from different groups names the centres at which their errors would coincide, and
+# it tries those that are named most often.
 
 # %% tags=["nbval-ignore-output"]
 survey = rl.datasets.load("sports").to_frame()
 survey = survey.rename(columns={"Boxe_and_martial_arts": "Boxing"})
 sports = rl.Rankings.from_ranks(survey.iloc[:, :8], survey[["Gender"]])
 
-by_gender = perturbation.fit(sports, "Gender", **learning, warmup=2000, seed=rng)
+by_gender = perturbation.fit(sports, "Gender", **learning, seed=rng)
 
 assert by_gender.converged and 2000 < by_gender.mass < 4000
 by_gender

@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 
 import ranklib as rl
 from ranklib._core.arguments import threads
+from ranklib.datasets._catalogue import CATALOGUE
 from scripts.compile import compile_models
 
 ROOT = Path(__file__).parents[1]
@@ -35,8 +36,7 @@ def templates() -> list[Path]:
 def fetched_data(source: Path) -> list[str]:
     """The data sets that a chapter loads and that do not come with ranklib."""
     loaded = re.findall(r'datasets\.load\("(\w+)"\)', source.read_text(encoding="utf-8"))
-    bundled = {path.stem for path in (ROOT / "ranklib" / "datasets").glob("*.csv")}
-    return sorted(set(loaded) - bundled)
+    return sorted({name for name in loaded if CATALOGUE[name].url})
 
 
 def missing_data(source: Path) -> list[str]:

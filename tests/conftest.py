@@ -1,3 +1,4 @@
+import gc
 import os
 
 import matplotlib
@@ -7,6 +8,7 @@ from hypothesis import settings
 
 import ranklib as rl
 
+gc.set_threshold(50_000)  # collections are slow in a process that has imported everything
 matplotlib.use("Agg")
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")

@@ -33,8 +33,8 @@ def test_a_model_is_calibrated(model, tmp_path):
 
 @pytest.mark.parametrize("model", SIZES)
 def test_a_planted_error_is_caught(model, tmp_path, capsys):
-    # Gibbs sticks in only some replicates, so it takes more to see. They are quick.
-    size = 100 if model == "perturbation" else SIZES[model]
+    # Gibbs sticks in only some replicates, so it takes more to see.
+    size = {"perturbation": 100, "luce": 100, "mub": 60}.get(model, 30)
     code, verdicts = calibrate(tmp_path, model, size, "--plant")
     assert code == 1 and not verdicts["calibrated"].all(), verdicts
     assert "are not calibrated" in capsys.readouterr().err
@@ -62,7 +62,7 @@ def test_a_discrete_quantitys_place_is_uniform():
 
 
 def test_a_cluster_gives_the_same_replicates(tmp_path):
-    calibrate(tmp_path / "here", "mub", 10, "--workers", "1")
+    calibrate(tmp_path / "here", "mub", 10, "--workers", "2")
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with LocalCluster(n_workers=2, worker_dashboard_address="127.0.0.1:0", **options) as cluster:
         calibrate(tmp_path / "there", "mub", 10, "--scheduler", cluster.scheduler_address)

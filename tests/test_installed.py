@@ -65,10 +65,17 @@ def by_a_launch_copy(source, environment):
     assert all(cell.get("execution_count", 1) for cell in nbformat.read(chapter, 4).cells)
 
 
+@pytest.fixture
+def environment(tmp_path_factory):
+    """One without ranklib. Its dependencies stay, since a first import of them is slow."""
+    folder = tmp_path_factory.getbasetemp() / "environment"
+    run(*UV, "venv", "--allow-existing", "--python", sys.executable, folder)
+    run(*UV, "pip", "uninstall", "--python", folder, "ranklib")
+    return folder
+
+
 @pytest.mark.parametrize("install", [by_wheel, by_a_launch_copy])
-def test_a_new_environment_makes_a_report(install, source, tmp_path):
-    environment = tmp_path / "env"
-    run(*UV, "venv", "--python", sys.executable, environment)
+def test_a_new_environment_makes_a_report(install, source, environment, tmp_path):
     install(source, environment)
     shutil.rmtree(source, ignore_errors=True)
 
@@ -164,6 +171,11 @@ def test_make_copes_with_a_space_in_the_path(tmp_path):
     for tool in ["python", "ruff", "mypy", "lint-imports", "jupyter"]:
         (folder / ".venv" / "bin" / tool).symlink_to(shutil.which("true"))
     run("make", "-o", ".venv/.ready", "test", "quick", "book", "html", "lab", "refresh", cwd=folder)
+
+
+def test_a_fit_does_not_wait_for_dasks_arrays():
+    code = "import sys, ranklib.perturbation as pm; pm.fit(pm.from_table([[40, 10]]), None, 1)"
+    assert "dask.array" not in run(sys.executable, "-c", f"{code}; print(*sys.modules)").split()
 
 
 def test_importing_loads_nothing_heavy():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ranklib._core.arguments import one_of, positive
@@ -106,6 +106,8 @@ def _improved(margins: np.ndarray, order: list[int]) -> list[int]:
 
 def _kemeny(margins: np.ndarray, seconds: float) -> tuple[list[int], bool]:
     """By integer programming, with a 0 or 1 for each pair. A circle is forbidden once it appears."""
+    from scipy.optimize import milp  # slow to import, and every report would wait for it
+
     p, end = len(margins), time.monotonic() + seconds
     (first, second), pair = np.triu_indices(p, 1), np.zeros((p, p), int)
     pair[first, second] = np.arange(len(first))
@@ -120,7 +122,7 @@ def _kemeny(margins: np.ndarray, seconds: float) -> tuple[list[int], bool]:
             (rows, np.ravel([pair[a, b], pair[b, c], pair[a, c]], "F")),
         )
         limit = {} if p <= _ALWAYS_EXACT else {"time_limit": max(end - time.monotonic(), 1e-3)}
-        found = optimize.milp(
+        found = milp(
             -margins[first, second],
             integrality=1,
             bounds=(0, 1),

@@ -113,6 +113,7 @@ def execute(job: Job, origin: Path | None = None) -> dict[str, bytes]:
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 kernel_manager_class=OwnKernel,
+                shutdown_kernel="immediate",  # its files are closed, and a tidy exit takes a second
                 extra_arguments=["--InlineBackend.figure_formats=png"],
                 resources={"metadata": {"path": scratch}},
             )

@@ -125,7 +125,8 @@ class WanderingFit(SampledFit):
             )
         return pd.DataFrame(rows, self._items, self._items.rename("preferred to"))
 
-    def _pattern_logs(self, patterns: Patterns, purpose: int, nodes: int = 32) -> np.ndarray:
+    def _pattern_logs(self, patterns: Patterns, purpose: int, nodes: int = 8) -> np.ndarray:
+        """Few nodes serve, since their noise is averaged over the draws."""
         draws = self._draws(int(np.clip(200_000 // len(patterns.counts), 50, 400)))
         sizes = node_counts(patterns, nodes, by_count=False)
         return pattern_logs(self._plan.stream(purpose), patterns, *draws, sizes)

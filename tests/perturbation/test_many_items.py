@@ -189,6 +189,10 @@ def test_real_surveys_converge_and_column_order_does_not_matter(fetched):
     assert_within(
         first["probability"], second["probability"], np.hypot(first["mcse"], second["mcse"])
     )
+    # Summed over the 276,000 likeliest pairs of centres. Nearly all of it is one narrow peak.
+    for fit in fits:
+        peak = fit.probability(placed("Jogging", 1), where={"Gender": "Female"})
+        assert_within(peak.value, 0.091, peak.mcse)
     assert pm.fit(fetched("potato"), **LEARNING, seed=1).places().index[0] == ("all", "P12")
 
 

@@ -94,7 +94,7 @@ def test_em_takes_the_higher_peak_with_short_ballots(seed):
         return special.logsumexp(logs) + special.gammaln(total) - special.gammaln(total + 150)
 
     with warnings.catch_warnings(action="ignore"):
-        found = pm.estimate_precision(data, draws=4000, seed=seed)
+        found = pm.estimate_precision(data, seed=seed)
     assert exact(found.value) > max(map(exact, np.linspace(0, 3, 61))) - 0.3
 
 

@@ -228,7 +228,7 @@ def test_one_seed_gives_one_result_on_any_number_of_threads(monkeypatch):
     data, fits = rl.datasets.load("minneapolis").select(["Cano", "Schiff", "Farah"]), []
     for threads, seed in [("1", 8), ("3", 8), ("3", 9)]:
         monkeypatch.setenv("RANKLIB_THREADS", threads)
-        fits.append(pm.fit(data, "precinct", seed=seed))
+        fits.append(pm.fit(data, "precinct", draws=1000, chains=3, seed=seed))
     assert fits[0].posterior.identical(fits[1].posterior)
     assert fits[0].precision == fits[1].precision != fits[2].precision
 

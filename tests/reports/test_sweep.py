@@ -26,7 +26,7 @@ def sweep(*arguments):
 
 
 def test_a_sweep_gathers_survives_a_failure_and_resumes(capsys):
-    arguments = ["good.csv", "bad.csv", "-p", "response", "ClinLR", "DoleLR"]
+    arguments = ["good.csv", "bad.csv", "-p", "response", "ClinLR", "DoleLR", "--workers", "2"]
     assert sweep(*arguments) == 1
     table, voters = pd.read_csv("out/sweep.csv"), rl.datasets.load("anes96")
     assert table["status"].tolist() == ["done", "done", "failed", "failed"]

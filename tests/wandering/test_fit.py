@@ -137,11 +137,6 @@ def test_the_papers_sampler_turns_a_dimension_round(fetched):
     assert_within(papers.mean(), ours.mean(), np.hypot(*map(rl.mcmc.mcse, (ours, papers))))
 
 
-def test_burlington_converges_by_default():
-    found = wandering.fit(rl.datasets.load("burlington"), seed=4).diagnostics
-    assert found["r_hat"].max() < 1.01 and found["ess"].min() > 400
-
-
 def test_nearly_unanimous_judges_converge_by_default():
     points = [[-2, 0], [1, 1], [0, -1], [0.5, 0], [0.5, 0]]
     assert wandering.fit(wandering.simulate([6, 1], points, 60, seed=1), seed=1).converged
