@@ -180,7 +180,7 @@ def enter(
 
 
 @leaf
-def _allows(tiers: np.ndarray, place_of: np.ndarray, item: int, place: int) -> bool:
+def allows(tiers: np.ndarray, place_of: np.ndarray, item: int, place: int) -> bool:
     """Whether an answer leaves room for this item in this place, beside those already placed."""
     if tiers[item] < 0:
         return True
@@ -226,7 +226,7 @@ def walk(
             item, place = (t, source[value]) if law.of_items else (source[value], t)
             weight = math.exp(weights[value] - top)
             every += weight
-            some += weight if weight > 0 and _allows(tiers, place_of, item, place) else 0.0
+            some += weight if weight > 0 and allows(tiers, place_of, item, place) else 0.0
             allowed[value] = some
         if some == 0:
             return -np.inf

@@ -14,12 +14,14 @@ from ranklib.perturbation._algebra import algebra
 from ranklib.perturbation._ballots import Ballots
 from ranklib.perturbation._kernels import TINY
 from ranklib.perturbation._ladder import even_out, new_ladder, rungs_for
+from ranklib.perturbation._leaps import leap
 from ranklib.perturbation._peaks import peaks
 from ranklib.perturbation._pool import Pool, highest, share
 from ranklib.perturbation._prior import concentration
 from ranklib.perturbation._urn import Law, empty_urn
 from ranklib.perturbation._urn_moves import sweep
 
+_TRIES = 20  # of each kind of leap, in a step
 _MOST_STATES = 50  # of the hidden orderings, kept from a chain for predictions
 
 
@@ -39,12 +41,23 @@ def work_of(ballots: Ballots) -> int:
     return int(len(rows.raters) * ballots.stops.sum() * moves)
 
 
+def can_leap(ballots: Ballots) -> bool:
+    """Whether `leap` is affordable, has something to do, and would not meet errors that recur anyway."""
+    rows, p = ballots.rows, len(ballots.data.items)
+    small = len(rows.raters) * p <= 1000 and p <= 20 and not _recurring(ballots)
+    return small and ballots.errors == "positions" and (len(rows.start) > 2 or ballots.any_loose)
+
+
+def _recurring(ballots: Ballots) -> bool:
+    rows, p = ballots.rows, len(ballots.data.items)
+    return rows.raters.sum() > math.perm(p, int(np.median(rows.length)))
+
+
 def first_ladder(ballots: Ballots) -> np.ndarray:
     """Inverse temperatures. Modes come from errors that recur, so most tempering goes there."""
-    rows, p = ballots.rows, len(ballots.data.items)
+    p = len(ballots.data.items)
     rungs = min(math.ceil(rungs_for(len(ballots.groups), math.lgamma(p + 1))), 48)
-    recurring = rows.raters.sum() > math.perm(p, int(np.median(rows.length)))
-    if rungs * work_of(ballots) > (300_000 if recurring else 20_000):
+    if can_leap(ballots) or rungs * work_of(ballots) > (300_000 if _recurring(ballots) else 20_000):
         return np.ones(1)
     return np.geomspace(1, 0.5 / ballots.raters.max(), rungs)
 
@@ -61,17 +74,26 @@ class UrnChain(Chain):
         self.centres = rng.random((rungs, len(ballots.groups), p)).argsort(axis=2)
         self.orders = np.array([ballots.orders(rng) for _ in range(rungs)])
         self.urn = empty_urn(len(ballots.rows.raters), ballots.stops)
-        self.times = int(np.clip(5000 // work_of(ballots), 1, 5))
+        self.leaps = can_leap(ballots)
+        self.times = int(np.clip(5000 // work_of(ballots), 1, 2 if self.leaps else 5))
         self.states: dict[int, np.ndarray] = {}  # the hidden orderings, at some of the draws
         self.recorded, self.out = 0, []
 
     def advance(self, start: int, stop: int) -> None:
         out, ladder, rows = self.rows(start, stop), self.ladder, self.ballots.rows
         state = self.rng, self.law, self.urn, rows, self.orders, self.centres, ladder
+        lone = self.orders[0], self.centres[0], self.ballots.row_group
+        # Each pair of raters shares an error with a prior chance of about 1 / mass.
+        leaps = self.leaps and self.law.log_mass < math.log(100 * rows.raters.sum() ** 2)
         if start == stop:  # only to compile
             sweep(*state, 1.0, 0, 0)
+            if leaps:
+                leap(*state[:4], lone, 0)
         for t in range(start, stop):
-            sweep(*state, self._explore(t) if len(ladder.beta) == 1 else 1.0, self.times, t)
+            cooling = self._explore(t) if len(ladder.beta) == 1 else 1.0
+            if leaps and cooling == 1:
+                leap(*state[:4], lone, _TRIES)
+            sweep(*state, cooling, self.times, t)
             centres, height = self.centres[ladder.replica[0]], ladder.height[ladder.replica[0]]
             if not self.ballots.any_loose:  # else the centres alone do not fix the height
                 self.pool.note(centres, height)

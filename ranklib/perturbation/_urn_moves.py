@@ -12,7 +12,7 @@ from ranklib.perturbation._urn import Law, Urn, enter, walk
 
 
 @leaf
-def _enter_rows(
+def enter_rows(
     law: Law, urn: Urn, rows: Rows, orders: np.ndarray, centre: np.ndarray, which: tuple, sign: int
 ) -> float:
     total = 0.0
@@ -27,12 +27,12 @@ def fill(law: Law, urn: Urn, rows: Rows, orders: np.ndarray, centres: np.ndarray
     urn.keys[:], total = 0, 0.0
     for j in range(len(centres)):
         which = rows.start[j], rows.start[j + 1]
-        total += _enter_rows(law, urn, rows, orders, centres[j], which, 1)
+        total += enter_rows(law, urn, rows, orders, centres[j], which, 1)
     return total
 
 
 @leaf
-def _score(
+def score(
     law: Law, urn: Urn, rows: Rows, orders: np.ndarray, centre: np.ndarray, which: tuple
 ) -> float:
     """The log probability of some rows that are not in the urn, given those that are."""
@@ -41,8 +41,8 @@ def _score(
         for r in range(which[0], which[1]):
             total += enter(law, urn, orders[r], rows.length[r], centre, rows.raters[r], False)
         return total
-    total = _enter_rows(law, urn, rows, orders, centre, which, 1)
-    _enter_rows(law, urn, rows, orders, centre, which, -1)
+    total = enter_rows(law, urn, rows, orders, centre, which, 1)
+    enter_rows(law, urn, rows, orders, centre, which, -1)
     return total
 
 
@@ -72,7 +72,7 @@ def _relabel(values: np.ndarray, a: int, b: int, swap: bool) -> None:
 
 
 @inline
-def _fits(tiers: np.ndarray, order: np.ndarray) -> bool:
+def fits(tiers: np.ndarray, order: np.ndarray) -> bool:
     worst = -1
     for item in order:
         if 0 <= tiers[item] < worst:
@@ -87,7 +87,7 @@ def _swap_where_hidden(rows: Rows, orders: np.ndarray, which: tuple, a: int, b: 
     for r in range(which[0], which[1]):
         if rows.loose[r]:
             _relabel(orders[r], a, b, True)
-            if not _fits(rows.tiers[r], orders[r]):
+            if not fits(rows.tiers[r], orders[r]):
                 _relabel(orders[r], a, b, True)
 
 
@@ -106,23 +106,23 @@ def _move_hidden(
         for r in range(rows.start[j], rows.start[j + 1]):
             if not rows.loose[r]:
                 continue
-            _enter_rows(law, urn, rows, orders, centres[j], (r, r + 1), -1)
-            now = _score(law, urn, rows, orders, centres[j], (r, r + 1))
+            enter_rows(law, urn, rows, orders, centres[j], (r, r + 1), -1)
+            now = score(law, urn, rows, orders, centres[j], (r, r + 1))
             for _ in range(rows.length[r]):
                 a, b, swap = _propose(rng, rows.length[r])
                 for t in range(len(trial)):
                     trial[_moved(t, a, b, swap)] = orders[r, t]
-                if a == b or not _fits(rows.tiers[r], trial):
+                if a == b or not fits(rows.tiers[r], trial):
                     continue
                 for t in range(len(trial)):
                     trial[t], orders[r, t] = orders[r, t], trial[t]
-                new = _score(law, urn, rows, orders, centres[j], (r, r + 1))
+                new = score(law, urn, rows, orders, centres[j], (r, r + 1))
                 if math.log(rng.random()) < beta * (new - now):
                     now = new
                     continue
                 for t in range(len(trial)):
                     orders[r, t] = trial[t]
-            _enter_rows(law, urn, rows, orders, centres[j], (r, r + 1), 1)
+            enter_rows(law, urn, rows, orders, centres[j], (r, r + 1), 1)
 
 
 @leaf
@@ -136,8 +136,8 @@ def _move_centre(
     which: tuple,
     beta: float,
 ) -> None:
-    _enter_rows(law, urn, rows, orders, centre, which, -1)
-    now = _score(law, urn, rows, orders, centre, which)
+    enter_rows(law, urn, rows, orders, centre, which, -1)
+    now = score(law, urn, rows, orders, centre, which)
     for _ in range(len(centre)):
         a, b, swap = _propose(rng, len(centre))
         if a == b:
@@ -151,14 +151,14 @@ def _move_centre(
         _relabel(centre, a, b, swap)
         if together:
             _swap_where_hidden(rows, orders, which, first, second)
-        new = _score(law, urn, rows, orders, centre, which)
+        new = score(law, urn, rows, orders, centre, which)
         if math.log(rng.random()) < beta * (new - now):
             now = new
             continue
         _relabel(centre, b, a, swap)
         if together:
             _swap_where_hidden(rows, orders, which, first, second)
-    _enter_rows(law, urn, rows, orders, centre, which, 1)
+    enter_rows(law, urn, rows, orders, centre, which, 1)
 
 
 @kernel
@@ -215,7 +215,7 @@ def answer_logs(
     out, walks = np.full(len(orders), -np.inf), 8
     for r in range(len(orders)):
         if not rows.loose[r]:
-            out[r] = _score(law, urn, rows, orders, centres[r], (r, r + 1))
+            out[r] = score(law, urn, rows, orders, centres[r], (r, r + 1))
             continue
         for _ in range(walks):
             found = walk(rng, law, urn, centres[r], rows.tiers[r], orders[r])

@@ -1,0 +1,193 @@
+"""Long moves for few raters of many items, to and from the states where two make the same error.
+
+One such state can outweigh thousands of others, so steps of one swap neither find it nor leave it.
+Errors here permute positions.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from ranklib._core.jit import kernel, leaf
+from ranklib.mcmc._random import accept
+from ranklib.perturbation._ballots import Rows
+from ranklib.perturbation._urn import Law, Urn, allows
+from ranklib.perturbation._urn_moves import enter_rows, fill, fits, score
+
+
+@leaf
+def _pull(law: Law, pulls: np.ndarray, order: np.ndarray, length: int, raters: int) -> None:
+    """Add an ordering's pull for one item above another, or under Cayley's distance, in a place."""
+    for t in range(length):
+        for later in range(t + 1, len(order) if law.kendall else 0):
+            pulls[order[t], order[later]] += law.precision * raters
+        if not law.kendall:
+            pulls[order[t], t] += law.precision * raters
+
+
+@kernel
+def _draw(
+    rng: Generator, law: Law, guide: tuple, pins: np.ndarray, order: np.ndarray, drawn: bool
+) -> float:
+    """The log chance of an ordering, made place by place. If not yet ``drawn``, it is drawn now.
+
+    It has the items of ``pins`` wherever those are not negative. ``guide`` is its pulls, the tiers
+    that it must respect, and how many places to fill.
+    """
+    (pulls, tiers, length), p, total = guide, len(order), 0.0
+    place_of, logs = np.full(p, -1), np.empty(p)
+    for t in range(length):
+        if pins[t] >= 0:
+            if not allows(tiers, place_of, pins[t], t):
+                return -np.inf
+            order[t], place_of[pins[t]] = pins[t], t
+    for t in range(length):
+        if pins[t] >= 0:
+            continue
+        top = -np.inf
+        for item in range(p):
+            logs[item] = -np.inf
+            if place_of[item] < 0 and allows(tiers, place_of, item, t):
+                logs[item] = 0.0 if law.kendall else pulls[item, t]
+                for below in range(p if law.kendall else 0):
+                    logs[item] -= 0.0 if 0 <= place_of[below] < t else pulls[below, item]
+                top = max(top, logs[item])
+        if top == -np.inf:
+            return top
+        weight = 0.0
+        for item in range(p):
+            if logs[item] > -np.inf:
+                own = math.exp(logs[item] - top)
+                weight += own
+                if not drawn and rng.random() * weight < own:
+                    order[t] = item
+        total, place_of[order[t]] = total + logs[order[t]] - top - math.log(weight), t
+    return total
+
+
+@leaf
+def _holds(pins: np.ndarray, order: np.ndarray) -> bool:
+    differ = 0
+    for t in range(len(pins)):
+        differ += 0 <= pins[t] != order[t]
+    return differ == 0
+
+
+@kernel
+def _toggle(
+    rng: Generator, law: Law, guide: tuple, pins: np.ndarray, old: np.ndarray, new: np.ndarray
+) -> float:
+    """Propose to take up the pins, or if they hold, to drop them. Returns Hastings's log ratio."""
+    held, none = _holds(pins, old), np.full(len(pins), -1)
+    forth = _draw(rng, law, guide, none if held else pins, new, False)
+    if forth == -np.inf or held and _holds(pins, new):
+        return -np.inf
+    return _draw(rng, law, guide, pins if held else none, old, True) - forth
+
+
+@leaf
+def _invert(values: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(values)):
+        out[values[i]] = i
+
+
+@leaf
+def _exchange(one: np.ndarray, other: np.ndarray) -> None:
+    for i in range(len(one)):
+        one[i], other[i] = other[i], one[i]
+
+
+@kernel
+def _leap_hidden(
+    rng: Generator, law: Law, urn: Urn, rows: Rows, state: tuple, r: int, tries: int
+) -> None:
+    """A rater with ties or gaps copies another's error, or ceases to."""
+    orders, centres, group = state
+    centre, p, which = centres[group[r]], centres.shape[1], (r, r + 1)
+    central, pulls, pins = np.full(p, -1), np.zeros((p, p)), np.full(p, -1)
+    _invert(centre, central)
+    _pull(law, pulls, central, p, 1)
+    enter_rows(law, urn, rows, orders, centre, which, -1)
+    now = score(law, urn, rows, orders, centre, which)
+    for _ in range(tries // 2):
+        k, trial = (r + 1 + int(rng.random() * (len(orders) - 1))) % len(orders), orders[r].copy()
+        for t in range(p):
+            known = t < min(rows.length[r], rows.length[k])
+            pins[t] = central[centres[group[k], orders[k, t]]] if known else -1
+        ratio = _toggle(rng, law, (pulls, rows.tiers[r], rows.length[r]), pins, orders[r], trial)
+        if ratio > -np.inf:
+            _exchange(trial, orders[r])
+            new = score(law, urn, rows, orders, centre, which)
+            if accept(rng, ratio + new - now):
+                now = new
+            else:
+                _exchange(trial, orders[r])
+    enter_rows(law, urn, rows, orders, centre, which, 1)
+
+
+@kernel
+def _leap_centre(
+    rng: Generator, law: Law, urn: Urn, rows: Rows, state: tuple, j: int, tries: int
+) -> None:
+    """A group's centre moves so that one of its errors is another group's, or ceases to be."""
+    orders, centres, group = state
+    centre, p, which = centres[j], centres.shape[1], (rows.start[j], rows.start[j + 1])
+    size, pulls, anything = which[1] - which[0], np.zeros((p, p)), np.full(p, -1)
+    for r in range(which[0], which[1]):
+        _pull(law, pulls, orders[r], rows.length[r], rows.raters[r])
+    enter_rows(law, urn, rows, orders, centre, which, -1)
+    now, old, trial = score(law, urn, rows, orders, centre, which), np.full(p, -1), np.full(p, -1)
+    _invert(centre, old)
+    for _ in range(tries if 0 < size < len(orders) else 0):
+        r, pins = which[0] + int(rng.random() * size), np.full(p, -1)
+        k = (which[1] + int(rng.random() * (len(orders) - size))) % len(orders)
+        for t in range(min(rows.length[r], rows.length[k])):
+            pins[centres[group[k], orders[k, t]]] = orders[r, t]
+        ratio = _toggle(rng, law, (pulls, anything, p), pins, old, trial)
+        if ratio > -np.inf:
+            _invert(trial, centre)
+            new = score(law, urn, rows, orders, centre, which)
+            if accept(rng, ratio + new - now):
+                now, old, trial = new, trial, old
+            _invert(old, centre)
+    enter_rows(law, urn, rows, orders, centre, which, 1)
+
+
+@leaf
+def _swap_alike(rows: Rows, state: tuple, r: int, a: int, b: int) -> int:
+    """Swap two places for all who can, and whose errors there are as row r's. Twice undoes it."""
+    orders, centres, group = state
+    one, other, swapped = centres[group[r], orders[r, a]], centres[group[r], orders[r, b]], 0
+    for k in range(len(orders)):
+        here, there = centres[group[k], orders[k, a]], centres[group[k], orders[k, b]]
+        alike = here + there == one + other and (here == one or here == other)
+        if alike and rows.loose[k] and max(a, b) < rows.length[k]:
+            orders[k, a], orders[k, b] = orders[k, b], orders[k, a]
+            if fits(rows.tiers[k], orders[k]):
+                swapped += 1
+            else:
+                orders[k, a], orders[k, b] = orders[k, b], orders[k, a]
+    return swapped
+
+
+@kernel
+def leap(rng: Generator, law: Law, urn: Urn, rows: Rows, state: tuple, tries: int) -> None:
+    """``state`` is one replica's orderings and centres, and each row's group."""
+    orders, centres, _ = state
+    now = fill(law, urn, rows, orders, centres)
+    for _ in range(5 * tries):  # raters who share an error can change it only together
+        r, a = int(rng.random() * len(orders)), int(rng.random() * (orders.shape[1] - 1))
+        swapped = _swap_alike(rows, state, r, a, a + 1)
+        if swapped:
+            new = fill(law, urn, rows, orders, centres) if swapped > 1 else -np.inf
+            if accept(rng, new - now):
+                now = new
+            else:
+                _swap_alike(rows, state, r, a, a + 1)
+    fill(law, urn, rows, orders, centres)
+    for r in range(len(orders)):
+        if rows.loose[r] and len(orders) > 1:
+            _leap_hidden(rng, law, urn, rows, state, r, tries)
+    for j in range(len(centres)):
+        _leap_centre(rng, law, urn, rows, state, j, tries)
