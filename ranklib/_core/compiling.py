@@ -63,8 +63,10 @@ _CALLEES = []  # numba's types hold them only weakly
 
 def callee(function: Any, options: dict[str, Any]) -> _Callee:
     """A copy that only kernels can call, since unpacking Python's arguments is slow to compile."""
-    options = options | ({"pipeline_class": _CalleeCompiler} if _TRIED else {})
-    _CALLEES.append(numba.njit(no_cpython_wrapper=True, **options)(function))
+    options = options | {"no_cpython_wrapper": True}
+    if _TRIED:
+        options["pipeline_class"] = _CalleeCompiler
+    _CALLEES.append(numba.njit(**options)(function))
     return _Callee(_CALLEES[-1])
 
 

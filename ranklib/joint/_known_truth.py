@@ -41,7 +41,8 @@ def replicate(rng: Generator, partial: bool, planted: bool, **run: Any) -> Outco
         seed=rng,
     )
     # Leaving the Hastings factor out of equation 9 lowers the prior's shape by one.
-    fit = joint.fit(table, effects, (shape - planted, rate), thin=5, **run | {"chains": 2})
+    run |= {"thin": 5, "chains": 2}
+    fit = joint.fit(table, effects, (shape - planted, rate), **run)
     effect = np.concatenate([truth[name] for name in effects])
     effect = truth_first(effect, fit.posterior["effect"])
     shares = truth_first(shares, fit.posterior["variance_share"])

@@ -161,7 +161,7 @@ def _swap_alike(rows: Rows, state: tuple, r: int, a: int, b: int) -> int:
     one, other, swapped = centres[group[r], orders[r, a]], centres[group[r], orders[r, b]], 0
     for k in range(len(orders)):
         here, there = centres[group[k], orders[k, a]], centres[group[k], orders[k, b]]
-        alike = here + there == one + other and (here == one or here == other)
+        alike = min(here, there) == min(one, other) and here + there == one + other
         if alike and rows.loose[k] and max(a, b) < rows.length[k]:
             orders[k, a], orders[k, b] = orders[k, b], orders[k, a]
             if fits(rows.tiers[k], orders[k]):

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from scipy.special import gammaln, logsumexp
 
 import ranklib as rl
 from ranklib import perturbation as pm
-from ranklib.perturbation import _urn, _urn_estimate, _urn_fit, placed, prefers
+from ranklib.perturbation import _urn, _urn_chain, _urn_estimate, _urn_fit, placed, prefers
 from tests.benchmarks.peers import metropolis
 from tests.helpers import AWKWARD, assert_within, drawn_text
 from tests.perturbation import oracle
@@ -76,6 +77,20 @@ def test_centres_and_predictions_match_enumeration(groups, distance, errors, mas
         new = rankings([[(answer, 1)]])
         chance, draws = math.exp(truth), 4 * len(fit._kept)
         assert_within(np.exp(fit.log_predictive(new)), chance, math.sqrt(chance / draws) / 2)
+
+
+@pytest.mark.parametrize("groups", [SHORT, GAPS], ids=["short", "gaps"])
+@pytest.mark.parametrize("distance", ["kendall", "cayley"])
+def test_leaps_alone_keep_the_exact_posterior(groups, distance, monkeypatch):
+    monkeypatch.setattr(_urn_chain, "sweep", lambda *given: None)
+    with warnings.catch_warnings(action="ignore", category=rl.ConvergenceWarning):
+        fit = pm.fit(rankings(groups), "group", 0.8, distance=distance, mass=2, warmup=100, seed=1)
+    central = oracle.posterior(groups, dirichlet(4, 0.8, 2, distance))[0]
+    every = rl.permutations.all_permutations(4)
+    held = (fit.posterior["place"].to_numpy()[..., None, :] == every).all(axis=-1)
+    # A rare centre has too few visits to show its own error, so each gets the slowest one's.
+    error = np.sqrt(central * (1 - central) / rl.mcmc.ess(held, "mean").min())
+    assert_within(held.mean(axis=(0, 1)), central, error)
 
 
 @pytest.mark.parametrize("table", list(many_mode_tables())[:13])
