@@ -58,7 +58,7 @@ class _Callee(numba.types.Dispatcher):
 
 
 register_model(_Callee)(models.OpaqueModel)
-_CALLEES = []  # numba's types hold them only weakly
+_CALLEES: list[Any] = []  # numba's types hold them only weakly
 
 
 def callee(function: Any, options: dict[str, Any]) -> _Callee:

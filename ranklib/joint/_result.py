@@ -22,6 +22,7 @@ from ranklib.joint._state import Priors
 from ranklib.mcmc._result import SampledFit, intervals, labelled
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
 
     from ranklib.rankings import Rankings
@@ -304,10 +305,10 @@ class JointFit(SampledFit):
         ax.legend()
         return ax
 
-    def _monitored(self) -> dict[str, np.ndarray]:
-        watched = labelled(self.posterior["variance_share"])
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
+        watched = labelled(posterior["variance_share"])
         for name in ("effect", "kappa", "cutpoint"):
-            draws = self.posterior[name]
+            draws = posterior[name]
             watched |= labelled(draws[..., :: draws.shape[2] // _MOST_WATCHED + 1])
         return watched
 

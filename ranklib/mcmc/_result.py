@@ -69,7 +69,7 @@ class SampledFit(Reported, Saved):
         """The seed that repeats this fit, also when none was given."""
         return self._plan.seed
 
-    def _monitored(self) -> dict[str, np.ndarray]:
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         """The (chain, draw) arrays on which convergence is judged."""
         raise NotImplementedError
 
@@ -79,11 +79,11 @@ class SampledFit(Reported, Saved):
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         """Mean, sd, Monte Carlo error, effective sample size and R-hat of what is monitored."""
-        return moments(self._monitored()).join(self._judged_in_full)
+        return moments(self._monitored(self.posterior)).join(self._judged_in_full)
 
     @cached_property
     def _judged_in_full(self) -> pd.DataFrame:
-        return judge(self._monitored())
+        return judge(self._monitored(self.posterior))
 
     @cached_property
     def problems(self) -> list[str]:
@@ -95,7 +95,7 @@ class SampledFit(Reported, Saved):
         """The verdict's diagnostics: those of thinned draws, if they pass with room to spare."""
         step = self._plan.draws // max(4000 // self._plan.chains, 500)
         if step >= 3:
-            table = judge({name: draws[:, ::step] for name, draws in self._monitored().items()})
+            table = judge(self._monitored(self.posterior.isel(draw=slice(None, None, step))))
             if ((table["r_hat"] < (1 + RHAT_LIMIT) / 2) & (table["ess"] > 2 * ESS_LIMIT)).all():
                 return table
         return self._judged_in_full
@@ -131,7 +131,7 @@ class SampledFit(Reported, Saved):
         """
         from ranklib.mcmc._plots import traces
 
-        monitored = self._monitored()
+        monitored = self._monitored(self.posterior)
         chosen: dict[str, np.ndarray] = {}
         for name in names or self.diagnostics["ess"].nsmallest(3).index:
             chosen |= {name: 1.0 * monitored[name]} if name in monitored else self._scalars(name)

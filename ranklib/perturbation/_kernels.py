@@ -12,6 +12,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ranklib._core.jit import inline, leaf, span
+from ranklib.mcmc._random import gamma
 from ranklib.perturbation._elementary import exp
 
 TINY = 1e-300  # the least that a theta may be
@@ -130,6 +131,16 @@ def redraw(rng: Generator, log_weight: np.ndarray, current: int) -> int:
     others = _accumulate(log_weight, rival)
     point = u * (others + odds)
     return _passed(log_weight, point) if point < others else current
+
+
+@leaf
+def draw_theta(rng: Generator, a: np.ndarray, m: np.ndarray, theta: np.ndarray) -> None:
+    total = 0.0
+    for k in range(len(a)):
+        theta[k] = gamma(rng, a[k] + m[k])
+        total += theta[k]
+    for k in range(len(a)):
+        theta[k] = max(theta[k] / total, TINY) if total > 0 else 1 / len(a)
 
 
 @inline

@@ -32,6 +32,7 @@ from ranklib.perturbation._tally import Table
 from ranklib.rankings import Rankings, with_items
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
 
 _MOST_WORK = 1e10  # table look-ups for one question; beyond it draws are thinned
@@ -238,14 +239,14 @@ class PerturbationFit(SampledAnswers):
     def _working_central(self) -> np.ndarray:
         return self._table.public[self.posterior["central"].to_numpy()]
 
-    def _monitored(self) -> dict[str, np.ndarray]:
-        table, theta = self._table, self.posterior["theta"].to_numpy()
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
+        table, theta = self._table, posterior["theta"].to_numpy()
         largest = np.argsort(-theta.mean(axis=(0, 1)))[:24]
         names = table.algebra.error_names()
         watched = {f"theta[{names[k]}]": theta[..., k] for k in np.sort(largest)}
         # Common permutations mix at once and would hide chains that have aligned the groups in
         # different ways. So watch each group's ranking relative to the largest group's too.
-        central, anchor = self._working_central(), table.raters.argmax()
+        central, anchor = table.public[posterior["central"].to_numpy()], table.raters.argmax()
         back = table.algebra.inverse[central[..., anchor]]
         for j, name in enumerate(group_names(table.groups)):
             if j != anchor:
@@ -308,7 +309,7 @@ def assembled(
     **fields: Any,
 ) -> PerturbationFit:
     """The result of a run. ``central`` is in the table's working order."""
-    public = table.public.astype(np.int16)[central]
+    public = central if table.errors == "positions" else table.public.astype(np.int16).take(central)
     variables = {"theta": ("error", theta), "central": ("group", public)}
     labels = {"error": table.algebra.error_names(), "group": group_names(table.groups)}
     result = PerturbationFit(

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,9 @@ from ranklib.perturbation._urn import Law, Urn, empty_urn, excess
 from ranklib.perturbation._urn_chain import make_law
 from ranklib.perturbation._urn_moves import answer_logs, fill, new_raters
 from ranklib.rankings import Rankings, with_items
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(repr=False, eq=False)
@@ -160,11 +163,11 @@ class CollapsedFit(SampledAnswers):
 
         return check_rankings(self.data, self.by, draw, rng, replicates, level)
 
-    def _monitored(self) -> dict[str, np.ndarray]:
-        places = labelled(self.posterior["place"])
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
+        places = labelled(posterior["place"])
         varied = sorted(places, key=lambda name: -places[name].var())[:60]
         watched = {name: places[name] for name in places if name in varied}
-        return watched | {"log_likelihood": self.posterior["log_likelihood"].to_numpy().round(6)}
+        return watched | {"log_likelihood": posterior["log_likelihood"].to_numpy().round(6)}
 
     def _other_problems(self) -> list[str]:
         return self._doubts + few_round_trips(self.round_trips)

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, leaf, span
-from ranklib.mcmc._random import accept, gamma
+from ranklib.mcmc._random import accept
 from ranklib.perturbation import _few_items
 from ranklib.perturbation._elementary import log
 from ranklib.perturbation._kernels import (
-    TINY,
     Model,
     State,
     collapsed,
     count_errors,
+    draw_theta,
     energy,
     log_prior_after,
     log_rising,
@@ -38,16 +38,6 @@ def tabulate(error: np.ndarray, counts: np.ndarray, central: np.ndarray, m: np.n
     m[:] = 0
     for j in range(len(central)):
         count_errors(error, counts[j], central[j], 1, m)
-
-
-@leaf
-def draw_theta(rng: Generator, a: np.ndarray, m: np.ndarray, theta: np.ndarray) -> None:
-    total = 0.0
-    for k in range(len(a)):
-        theta[k] = gamma(rng, a[k] + m[k])
-        total += theta[k]
-    for k in range(len(a)):
-        theta[k] = max(theta[k] / total, TINY) if total > 0 else 1 / len(a)
 
 
 @leaf

@@ -11,6 +11,7 @@ from ranklib.perturbation._kernels import (
     Model,
     State,
     collapsed,
+    draw_theta,
     energy,
     orbit_weights,
     pick,
@@ -71,13 +72,17 @@ def tempered(
             for rung in range(1, warm + 1) if turn else range(1):
                 x, beta = ladder.replica[rung], ladder.beta[rung]
                 central, m = state.central[x], state.m[x]
-                for j in range(groups * first // parts, groups * last // parts):
-                    moved = watch.realigned[0, j] + watch.realigned[1, j]
-                    if step % stride and not moved and j != watch.largest:
-                        continue  # a group that has never moved rests with the ladder
-                    if by_centre is not None:
-                        _few_items.collapsed(rng, model, beta, j, central, m, work[0])
-                    if counts is not None:
+                some = range(groups * first // parts, groups * last // parts)
+                if by_centre is not None:
+                    if step % stride:  # while the ladder rests, equation 7 is quicker
+                        theta = state.theta[x]
+                        draw_theta(rng, model.a, m, theta)
+                        _few_items.given_theta(rng, model, theta, central, m, work[0], state.logs)
+                    else:
+                        for j in some:
+                            _few_items.collapsed(rng, model, beta, j, central, m, work[0])
+                if counts is not None:
+                    for j in some:
                         collapsed(rng, model, beta, j, counts, central, m, work)
                 if last == parts:
                     orbit_weights(model, beta, central, m, work)

@@ -315,9 +315,8 @@ class WanderingFit(SampledFit):
 
         return boxes(self.posterior["expected_utility"].sel(item=list(self.utilities().index)), ax)
 
-    def _monitored(self) -> dict[str, np.ndarray]:
+    def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         # Only what no rotation changes: the constrained axes can swing while the map holds still.
-        posterior = self.posterior
         consensus, distances = (
             np.linalg.norm(posterior[name].to_numpy(), axis=-1)
             for name in ("mean_vector", "points")

@@ -72,11 +72,16 @@ def _perturbation() -> Iterator[list[str]]:
         columns = drawn["theta"], first, first.all(axis=1), relative(central) == usual
         return np.column_stack(columns).astype(np.float32)
 
-    def four_chains(seed: int) -> tuple[float, np.ndarray]:
-        seconds, result = timed(fit, seed=seed, progress=False)
-        return seconds, quantities(
-            {k: np.concatenate(v.values) for k, v in result.posterior.items()}
-        )
+    def default(seed: int, chains: int) -> tuple[float, np.ndarray]:
+        """One such fit is over too soon to time, so this joins forty chains' worth."""
+        seeds = range(100 * seed, 100 * seed + 40 // chains)
+        runs = [timed(fit, chains=chains, seed=each, progress=False) for each in seeds]
+        drawn = {
+            name: np.concatenate([chain for _, run in runs for chain in run.posterior[name].values])
+            for name in ("theta", "central")
+        }
+        kept = 80_000 / len(drawn["theta"])  # some fits go on, and rounds must be of one length
+        return kept * sum(seconds for seconds, _ in runs), quantities(drawn)[:80_000]
 
     peer = "the paper's sandwich in NumPy"
     given = {"counts": layout.counts(), "a": short.concentration, "draws": 100_000, "warmup": 500}
@@ -85,8 +90,8 @@ def _perturbation() -> Iterator[list[str]]:
             peer: _peer(sandwich.run, partial(quantities, working=True), **given),
             "orbit": _ours(fit, quantities, sampler="orbit", draws=500_000),
             "long": _ours(fit, quantities, draws=100_000),
-            "short": _ours(fit, quantities),
-            "default": four_chains,
+            "short": partial(default, chains=1),
+            "default": partial(default, chains=4),
         }
     )
     yield _row("`orbit`", scores, "orbit", peer, 100)

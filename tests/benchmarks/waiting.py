@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scripts import chapters as book
+from tests.benchmarks.contest import ROUNDS
 from tests.benchmarks.measuring import ROOT, python, rounded, table, timed
 
 RELEASE = "fed781e"
@@ -19,6 +20,8 @@ FIRST_FITS = {
     "joint": "rl.joint.fit(rl.datasets.load('primates'), draws=100, warmup=100)",
     "mub": "rl.mub.fit_counts([15, 35, 35, 15])",
 }
+# What any sampled fit must import, and one tiny kernel from the cache.
+_FLOOR = "import xarray, ranklib.mcmc._normal as normal; normal.cdf(0.0)"
 _CHAPTER = """
 import pathlib, resource, sys
 from scripts import chapters
@@ -58,17 +61,27 @@ def _row(job: str, ours: float, release: float, most: float) -> list[str]:
 HEADER = ["job", "time", "the first release", "share", "target"]
 
 
+def _medians(turns: list[list[float]]) -> list[float]:
+    return [statistics.median(times) for times in zip(*turns, strict=True)]
+
+
 def waiting() -> str:
     rows = []
     for model, call in FIRST_FITS.items():
-        code = f"import ranklib as rl; print({call})"
-        with _checkouts() as both:
-            first = [_seconds(checkout, "-c", code) for checkout in both]
-            turns = [[_seconds(checkout, "-c", code) for checkout in both] for _ in range(3)]
-        later = [statistics.median(times) for times in zip(*turns, strict=True)]
-        rows.append(_row(f"{model}, with an empty cache", *first, 1 / 3))
-        rows.append(_row(f"{model}, in a later process", *later, 1 / 2))
-    return table(HEADER, rows)
+        code, first, later = f"import ranklib as rl; print({call})", [], []
+        floor = _FLOOR if model != "mub" else "import pandas, scipy.linalg, scipy.special"
+        for _ in range(ROUNDS):
+            with _checkouts() as both:
+                first.append([_seconds(checkout, "-c", code) for checkout in both])
+                _seconds(both[0], "-c", floor)
+                jobs = [(both[0], code), (both[1], code), (both[0], floor)]
+                later += [[_seconds(at, "-c", job) for at, job in jobs] for _ in range(2)]
+        ours, release, least = _medians(later)
+        rows.append([*_row(f"{model}, with an empty cache", *_medians(first), 1 / 3), ""])
+        rows.append(
+            [*_row(f"{model}, in a later process", ours, release, 1 / 2), f"{least / release:.2f}"]
+        )
+    return table([*HEADER, "imports alone"], rows)
 
 
 def building() -> str:

@@ -107,8 +107,8 @@ def test_chains_that_disagree_are_caught():
 )
 def test_a_long_runs_quick_verdict_is_that_of_its_full_diagnostics(shift, memory, passes):
     class Fit(SampledFit):
-        def _monitored(self):
-            return {"x": self.posterior["x"].to_numpy()}
+        def _monitored(self, posterior):
+            return {"x": posterior["x"].to_numpy()}
 
     noise = np.random.default_rng(0).normal(size=(4, 20_000))
     draws = lfilter([1], [1, -memory], noise) + [[shift], [0], [0], [0]]

@@ -52,6 +52,19 @@ def test_effective_draws(fetched, errors, sampler, efficiency):
     assert found == pytest.approx(efficiency, rel=0.15)
 
 
+def test_a_group_that_seldom_realigns_does_so_as_often_under_a_resting_ladder(fetched):
+    def realigned(**options):
+        fit = pm.fit(fetched("sushi"), BY, 0.175, "items", seed=5, **options)
+        watched = fit._monitored(fit.posterior)
+        return np.stack([~x for name, x in watched.items() if "alignment" in name], axis=-1)
+
+    truth, default = realigned(sampler="orbit", draws=100_000), realigned(chains=50)
+    rare = truth.mean(axis=(0, 1)) < 2e-3
+    truth, default = truth[..., rare].sum(axis=-1), default[..., rare].sum(axis=-1)
+    assert truth.sum() > 100
+    assert_within(default.mean(), truth.mean(), np.hypot(*map(rl.mcmc.mcse, (truth, default))))
+
+
 def test_one_gibbs_chain_looks_perfect_and_is_wrong(fetched):
     data = fetched("sushi")
     start = [["maguro > toro > anago > tekka_maki"] * 24]
