@@ -22,10 +22,6 @@ def step_normalisers(p: int, precision: float, distance: str) -> np.ndarray:
     return logsumexp(_logs(p, precision, distance), axis=1)
 
 
-def log_normaliser(p: int, precision: float, distance: str) -> float:
-    return float(step_normalisers(p, precision, distance).sum())
-
-
 def mean_distance(p: int, precision: float, distance: str) -> float:
     return float(np.nansum(softmax(_logs(p, precision, distance), axis=1) * _costs(p, distance)))
 

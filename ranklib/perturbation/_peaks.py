@@ -16,25 +16,24 @@ _MOST_MATCHES = 200  # of a group
 _DEPTH = 7  # a state this far below the highest, in logs, adds nothing that counts
 
 
-def _matches(ballots: Ballots, centres: np.ndarray, j: int) -> Iterator[tuple[float, np.ndarray]]:
-    """``centres``, with group j's turned so that its errors match the others', and by how much."""
-    rows, group = ballots.rows, ballots.row_group
+def _matches(ballots: Ballots, centres: np.ndarray) -> Iterator[tuple[float, int, np.ndarray]]:
+    """A weight of matching errors, a group, and the centre for it that makes them match the others'."""
+    rows, group, p = ballots.rows, ballots.row_group, centres.shape[1]
     orders = np.lexsort([centres[group], rows.tiers])  # what a ballot leaves out follows the centre
     forth, back = orders, orders.argsort(axis=1)
     if ballots.errors == "items":
         forth, back = back, forth
+    paths = np.take_along_axis(centres[group], forth, axis=1).astype(np.int8)
     frequent, most = np.argsort(-rows.raters), math.isqrt(_MOST_PAIRED // centres.size)
-    own, other = frequent[group[frequent] == j][:most], frequent[group[frequent] != j][:most]
-    paths = np.take_along_axis(centres[group[other]], forth[other], axis=1).astype(np.int8)
-    turned = np.ascontiguousarray(paths[:, back[own]]).reshape(-1, centres.shape[1])
-    _, first, kind = np.unique(turned.view(f"V{centres.shape[1]}"), True, True)
-    votes = np.bincount(
-        kind.ravel(), np.sqrt(np.outer(rows.raters[other], rows.raters[own])).ravel()
-    )
-    for k in np.argsort(-votes)[:_MOST_MATCHES]:
-        state = centres.copy()
-        state[j] = turned[first[k]]
-        yield votes[k], state
+    for j in range(len(centres)):
+        inside = group[frequent] == j
+        own, other = frequent[inside][:most], frequent[~inside][:most]
+        named = np.ascontiguousarray(paths[other][:, back[own]]).reshape(-1, p)
+        _, first, kind = np.unique(named.view(f"V{p}"), return_index=True, return_inverse=True)
+        weights = np.sqrt(np.outer(1.0 * rows.raters[other], rows.raters[own]))
+        votes = np.bincount(kind.ravel(), weights.ravel())
+        for k in np.argsort(-votes)[:_MOST_MATCHES]:
+            yield votes[k], j, named[first[k]]
 
 
 def peaks(ballots: Ballots, law: Law, centres: np.ndarray) -> dict[bytes, float]:
@@ -54,10 +53,11 @@ def peaks(ballots: Ballots, law: Law, centres: np.ndarray) -> dict[bytes, float]
         return heights[key]
 
     # Climb from each match by permuting all groups alike, which keeps it.
-    matches = [match for j in range(len(centres)) for match in _matches(ballots, centres, j)]
-    for _, state in sorted(matches, key=lambda match: -match[0]):
-        before = -np.inf
-        while before < (before := height(state)) and len(heights) < most:
+    for _, j, centre in sorted(_matches(ballots, centres), key=lambda match: -match[0]):
+        state, before = centres.copy(), -np.inf
+        state[j] = centre
+        while before < height(state) and len(heights) < most:
+            before = height(state)
             for swap in swaps:
                 state = max(state, swap[state], key=height)
         if len(heights) >= most:

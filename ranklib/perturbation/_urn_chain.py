@@ -41,11 +41,14 @@ def work_of(ballots: Ballots) -> int:
     return int(len(rows.raters) * ballots.stops.sum() * moves)
 
 
-def can_leap(ballots: Ballots) -> bool:
-    """Whether `leap` is affordable, has something to do, and would not meet errors that recur anyway."""
+def can_leap(ballots: Ballots, law: Law) -> bool:
+    """Whether `leap` is affordable and has something to do."""
     rows, p = ballots.rows, len(ballots.data.items)
     small = len(rows.raters) * p <= 1000 and p <= 20 and not _recurring(ballots)
-    return small and ballots.errors == "positions" and (len(rows.start) > 2 or ballots.any_loose)
+    # A priori, a pair of raters shares an error with a chance of about 1 / mass.
+    likely = law.log_mass < math.log(100 * float(rows.raters.sum()) ** 2)
+    free = len(ballots.groups) > 1 or ballots.any_loose
+    return small and likely and free and not law.of_items
 
 
 def _recurring(ballots: Ballots) -> bool:
@@ -57,7 +60,7 @@ def first_ladder(ballots: Ballots) -> np.ndarray:
     """Inverse temperatures. Modes come from errors that recur, so most tempering goes there."""
     p = len(ballots.data.items)
     rungs = min(math.ceil(rungs_for(len(ballots.groups), math.lgamma(p + 1))), 48)
-    if can_leap(ballots) or rungs * work_of(ballots) > (300_000 if _recurring(ballots) else 20_000):
+    if rungs * work_of(ballots) > (300_000 if _recurring(ballots) else 20_000):
         return np.ones(1)
     return np.geomspace(1, 0.5 / ballots.raters.max(), rungs)
 
@@ -74,31 +77,33 @@ class UrnChain(Chain):
         self.centres = rng.random((rungs, len(ballots.groups), p)).argsort(axis=2)
         self.orders = np.array([ballots.orders(rng) for _ in range(rungs)])
         self.urn = empty_urn(len(ballots.rows.raters), ballots.stops)
-        self.leaps = can_leap(ballots)
-        self.times = int(np.clip(5000 // work_of(ballots), 1, 2 if self.leaps else 5))
+        self.times = int(np.clip(5000 // work_of(ballots), 1, 2 if can_leap(ballots, law) else 5))
         self.states: dict[int, np.ndarray] = {}  # the hidden orderings, at some of the draws
         self.recorded, self.out = 0, []
 
     def advance(self, start: int, stop: int) -> None:
         out, ladder, rows = self.rows(start, stop), self.ladder, self.ballots.rows
         state = self.rng, self.law, self.urn, rows, self.orders, self.centres, ladder
-        lone = self.orders[0], self.centres[0], self.ballots.row_group
-        # Each pair of raters shares an error with a prior chance of about 1 / mass.
-        leaps = self.leaps and self.law.log_mass < math.log(100 * rows.raters.sum() ** 2)
+        leaps = can_leap(self.ballots, self.law)
         if start == stop:  # only to compile
             sweep(*state, 1.0, 0, 0)
             if leaps:
-                leap(*state[:4], lone, 0)
+                self._leap(0)
         for t in range(start, stop):
             cooling = self._explore(t) if len(ladder.beta) == 1 else 1.0
             if leaps and cooling == 1:
-                leap(*state[:4], lone, _TRIES)
+                self._leap(_TRIES)
             sweep(*state, cooling, self.times, t)
             centres, height = self.centres[ladder.replica[0]], ladder.height[ladder.replica[0]]
             if not self.ballots.any_loose:  # else the centres alone do not fix the height
                 self.pool.note(centres, height)
             if t >= 0:
                 self.record(out, t - start, self.pool.jump(self.rng, centres, height))
+
+    def _leap(self, tries: int) -> None:
+        cold = self.ladder.replica[0]
+        state = self.orders[cold], self.centres[cold], self.ballots.row_group
+        leap(self.rng, self.law, self.urn, self.ballots.rows, state, tries)
 
     def _explore(self, t: int) -> float:
         """With no ladder, warm-up makes five short searches, then cools slowly from full heat.

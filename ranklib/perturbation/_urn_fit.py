@@ -17,7 +17,14 @@ from ranklib.perturbation._prior import checked_precision, concentration, log_ce
 from ranklib.perturbation._result import PerturbationFit, assembled
 from ranklib.perturbation._tally import Table
 from ranklib.perturbation._urn import excess, tabled
-from ranklib.perturbation._urn_chain import ThetaChain, UrnChain, first_ladder, runs, work_of
+from ranklib.perturbation._urn_chain import (
+    ThetaChain,
+    UrnChain,
+    can_leap,
+    first_ladder,
+    runs,
+    work_of,
+)
 from ranklib.perturbation._urn_estimate import Wanted, estimate
 from ranklib.perturbation._urn_result import CollapsedFit
 
@@ -44,9 +51,15 @@ def sample(
 ) -> Iterator[CollapsedFit | PerturbationFit]:
     """Ever longer fits. ``with_theta`` is for the paper's model on short ballots of few items."""
     beta = first_ladder(ballots)
-    if extend and work_of(ballots) * len(beta) > 5000:
-        plan = replace(plan, draws=1000)
-    law, record, doubts = estimate(ballots, wanted, beta, plan, progress)
+
+    def sized() -> Plan:
+        costly = work_of(ballots) * len(beta) > 5000
+        return replace(plan, draws=1000) if extend and costly else plan
+
+    law, record, doubts = estimate(ballots, wanted, beta, sized(), progress)
+    if can_leap(ballots, law):  # which does the ladder's work, in far less time
+        beta = np.ones(1)
+    plan = sized()
     law = tabled(law, ballots.data.n_raters)
     kind = ThetaChain if with_theta else UrnChain
     chains = [kind(ballots, law, beta, rng, plan.warmup) for rng in plan.generators()]

@@ -12,7 +12,8 @@ from scipy.special import gammaln, logsumexp
 
 import ranklib as rl
 from ranklib import perturbation as pm
-from ranklib.perturbation import _urn, _urn_chain, _urn_estimate, _urn_fit, placed, prefers
+from ranklib.perturbation import _peaks, _urn, _urn_chain, _urn_estimate, _urn_fit, placed, prefers
+from ranklib.perturbation._ballots import Ballots
 from tests.benchmarks.peers import metropolis
 from tests.helpers import AWKWARD, assert_within, drawn_text
 from tests.perturbation import oracle
@@ -209,6 +210,19 @@ def test_real_surveys_converge_and_column_order_does_not_matter(fetched):
         peak = fit.probability(placed("Jogging", 1), where={"Gender": "Female"})
         assert_within(peak.value, 0.091, peak.mcse)
     assert pm.fit(fetched("potato"), **LEARNING, seed=1).places().index[0] == ("all", "P12")
+
+
+@pytest.mark.parametrize("errors", ["positions", "items"])
+def test_the_search_finds_the_centres_at_which_two_groups_make_the_same_errors(errors):
+    rng = np.random.default_rng(0)
+    ranks, turn = rng.random((6, 9)).argsort(axis=1) + 1, rng.permutation(9)
+    turned = ranks[:, turn] if errors == "positions" else turn[ranks - 1] + 1
+    frame = pd.DataFrame([*ranks, *turned, [nan] * 9]).assign(group=[0] * 6 + [1] * 6 + [2])
+    ballots = Ballots(rl.Rankings.from_ranks(frame, ["group"], unranked="last"), "group", errors)
+    law = _urn_chain.make_law(9, 0.1, 0.0, "cayley", errors)
+    found = _peaks.peaks(ballots, law, np.tile(np.arange(9), (3, 1)))
+    first, second, _ = np.frombuffer(max(found, key=found.get), np.int8).reshape(3, 9)
+    assert (second == first[turn if errors == "positions" else turn.argsort()]).all()
 
 
 def test_simulated_raters_share_one_theta():
