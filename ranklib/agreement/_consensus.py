@@ -106,8 +106,6 @@ def _improved(margins: np.ndarray, order: list[int]) -> list[int]:
 
 def _kemeny(margins: np.ndarray, seconds: float) -> tuple[list[int], bool]:
     """By integer programming, with a 0 or 1 for each pair. A circle is forbidden once it appears."""
-    from scipy.optimize import milp  # slow to import, and every report would wait for it
-
     p, end = len(margins), time.monotonic() + seconds
     (first, second), pair = np.triu_indices(p, 1), np.zeros((p, p), int)
     pair[first, second] = np.arange(len(first))
@@ -115,6 +113,8 @@ def _kemeny(margins: np.ndarray, seconds: float) -> tuple[list[int], bool]:
     above[first, second] = margins[first, second] >= 0
     guess = _improved(margins, np.argsort(-margins.sum(axis=1), kind="stable").tolist())
     while len(circles := np.argwhere(above[:, :, None] & above & above.T[:, None, :])):
+        from scipy.optimize import milp  # slow to import, and needed only if there is a circle
+
         rules = np.unique(np.vstack([rules, np.sort(circles, axis=1)]), axis=0)
         (a, b, c), rows = rules.T, np.arange(len(rules)).repeat(3)
         entries = (

@@ -309,7 +309,7 @@ def assembled(
     **fields: Any,
 ) -> PerturbationFit:
     """The result of a run. ``central`` is in the table's working order."""
-    public = central if table.errors == "positions" else table.public.astype(np.int16).take(central)
+    public = table.public.astype(np.int16).take(central)
     variables = {"theta": ("error", theta), "central": ("group", public)}
     labels = {"error": table.algebra.error_names(), "group": group_names(table.groups)}
     result = PerturbationFit(

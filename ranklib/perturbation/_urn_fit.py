@@ -52,14 +52,14 @@ def sample(
     """Ever longer fits. ``with_theta`` is for the paper's model on short ballots of few items."""
     beta = first_ladder(ballots)
 
-    def sized() -> Plan:
-        costly = work_of(ballots) * len(beta) > 5000
+    def sized(rungs: int) -> Plan:
+        costly = work_of(ballots) * rungs > 5000
         return replace(plan, draws=1000) if extend and costly else plan
 
-    law, record, doubts = estimate(ballots, wanted, beta, sized(), progress)
+    law, record, doubts = estimate(ballots, wanted, beta, sized(len(beta)), progress)
     if can_leap(ballots, law):  # which does the ladder's work, in far less time
         beta = np.ones(1)
-    plan = sized()
+    plan = sized(len(beta))
     law = tabled(law, ballots.data.n_raters)
     kind = ThetaChain if with_theta else UrnChain
     chains = [kind(ballots, law, beta, rng, plan.warmup) for rng in plan.generators()]
