@@ -223,9 +223,9 @@ fit
 # one's factor is $M h + 1$ instead of $M h$. When $M h$ is tiny that is a large reward, so the
 # posterior has peaks wherever the centres make many errors coincide. A chain can stick on one. The
 # library heats its chains to move between peaks, starts them apart, and warns if they disagree. A
-# narrow peak that no chain finds would give no warning, so it also looks for them directly. Each
+# narrow peak that no chain finds would give no warning, so there is also a direct search. Each
 # pair of raters from different groups names the centres at which their errors would coincide, and
-# it tries those that are named most often.
+# the search tries those that are named most often.
 
 # %% tags=["nbval-ignore-output"]
 survey = rl.datasets.load("sports").to_frame()
@@ -249,7 +249,7 @@ for ax, gender in zip(axes, ["Female", "Male"], strict=True):
     ax.set(title=gender, xlabel="place in the central ranking", ylabel="")
 
 # %% [markdown]
-# Soccer is surely first for the men, and about sixth for the women, whose first is swimming.
+# Soccer is surely first for the men, and about sixth for the women, whose first is probably swimming.
 # Volleyball is near the top for both. The last three places are in doubt in each group. The figure
 # is sorted by mean place, which need not give the likeliest whole order.
 #
