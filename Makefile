@@ -5,6 +5,8 @@ READY := .venv/.ready
 PYTEST := -m pytest -n auto --dist loadscope --no-loadscope-reorder
 book refresh test quick oldest: export OPENBLAS_NUM_THREADS = 1
 test quick oldest: export RANKLIB_THREADS = 1
+# The tests start about a hundred Pythons, each of which would compile what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 # Two versions of numba would overwrite each other's cache.
 oldest: export NUMBA_CACHE_DIR = build/oldest/cache
 

@@ -19,7 +19,7 @@ from ranklib.joint._design import Layout
 from ranklib.joint._effect_moves import refresh_means
 from ranklib.joint._sparse import Sparse, draw, factor
 from ranklib.joint._state import SHARES, Priors, State, Tuning, tally
-from ranklib.mcmc._random import accept, exponential, normal
+from ranklib.mcmc._random import accept, exponential, normal, uniform
 
 
 class Regression(NamedTuple):
@@ -108,7 +108,7 @@ def _choose_move(rng: Generator, tuning: Tuning, p: int) -> int:
     """A share moves with the latent values fixed, which suits an effect that is much like the
     error, or with them following the error's scale, which suits many trials. Favour the longer step."""
     fixed, following = tuning.step[SHARES, 2 * p] ** 2, tuning.step[SHARES, 2 * p + 1] ** 2
-    return 2 * p + (rng.random() < min(max(following / (fixed + following), 0.1), 0.9))
+    return 2 * p + (uniform(rng) < min(max(following / (fixed + following), 0.1), 0.9))
 
 
 @kernel
@@ -128,7 +128,7 @@ def update(
     for turn in range(2 * effects):
         p = turn % effects
         move = _choose_move(rng, tuning, p)
-        boost = math.expm1(state.heading[move] * tuning.step[SHARES, move] * (0.5 + rng.random()))
+        boost = math.expm1(state.heading[move] * tuning.step[SHARES, move] * (0.5 + uniform(rng)))
         for q in range(len(shares)):
             new[q] = shares[q] * (1 + boost * (q == p)) / (1 + boost * shares[p])
         moved = grow + move % 2 * math.log(new[-1] / shares[-1]) / 2

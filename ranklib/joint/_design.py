@@ -29,8 +29,11 @@ class Layout(NamedTuple):
 
 def _starts(*keys: np.ndarray) -> np.ndarray:
     """Where each run of equal keys starts, and the end."""
-    changes = np.any([np.diff(key, prepend=-np.inf) != 0 for key in keys], axis=0)
-    return np.append(np.flatnonzero(changes), len(changes))
+    edges = np.zeros(len(keys[0]) + 1, bool)
+    edges[0] = edges[-1] = True
+    for key in keys:
+        edges[1:-1] |= key[1:] != key[:-1]
+    return edges.nonzero()[0]
 
 
 def arrange(

@@ -9,6 +9,7 @@ from ranklib._core.jit import kernel
 from ranklib.joint._state import Priors
 from ranklib.joint._trial_moves import log_cell
 from ranklib.mcmc._normal import LOG_ROOT_2PI, quantile
+from ranklib.mcmc._random import uniform
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
@@ -22,7 +23,7 @@ def log_ranking(
     order, total = np.arange(len(mean)), 0.0
     for t in range(len(tiers) - 1):
         for c in range(tiers[t] + 1, tiers[t + 1]):
-            other = tiers[t] + int(rng.random() * (c - tiers[t] + 1))
+            other = tiers[t] + int(uniform(rng) * (c - tiers[t] + 1))
             order[c], order[other] = order[other], order[c]
             total += math.log(c - tiers[t] + 1)
     h = max(sd.min(), sd.max() / 4) / (8 + 2 * math.sqrt(len(mean)))

@@ -13,7 +13,7 @@ from ranklib._core.jit import inline, leaf, span
 from ranklib.joint._design import Layout
 from ranklib.joint._state import GAP, KAPPA, LATENT, SHIFT, SPREAD, Priors, State, Tuning, tally
 from ranklib.mcmc._normal import cdf
-from ranklib.mcmc._random import accept, normal
+from ranklib.mcmc._random import accept, normal, uniform
 from ranklib.mcmc._truncated import excess, truncated
 
 
@@ -135,7 +135,7 @@ def by_gaps(rng: Generator, layout: Layout, state: State, tuning: Tuning) -> Non
                 gap, sd = low - floor, math.sqrt(variance * size / (below * (size - below)))
                 centre = gap - (upper / (size - below) + lift - lower / below)
                 new = sd * excess(rng, -centre / sd)
-                if tally(tuning, GAP, j, rng.random() * _apart(gap, kappa) < _apart(new, kappa)):
+                if tally(tuning, GAP, j, uniform(rng) * _apart(gap, kappa) < _apart(new, kappa)):
                     lift += new - gap
             for c in span(tiers[t], tiers[t + 1]):
                 upper -= z[c] - mean[c]

@@ -10,7 +10,7 @@ from ranklib.joint._design import Layout
 from ranklib.joint._effect_moves import refresh_means
 from ranklib.joint._state import CUTPOINT, Priors, State, Tuning, tally
 from ranklib.mcmc._normal import log_cdf
-from ranklib.mcmc._random import accept, normal
+from ranklib.mcmc._random import accept, normal, uniform
 from ranklib.mcmc._truncated import excess
 
 
@@ -41,7 +41,7 @@ def cowles(
         for c in span(start, stop):
             won, tried = won + layout.successes[c], tried + layout.trials[c]
         if leaps and not 0 < won < tried:
-            new = priors.location + priors.scale * math.tan(math.pi * (rng.random() - 0.5))
+            new = priors.location + priors.scale * math.tan(math.pi * (uniform(rng) - 0.5))
             ratio = 0.0
         elif not walks:
             continue
@@ -65,7 +65,7 @@ def walk_lopsided(rng: Generator, layout: Layout, state: State) -> None:
     if len(layout.lopsided) == 0:
         return
     sd, mean, effects = math.sqrt(state.shares[-1]), state.mean, state.effects
-    p = layout.effect[layout.lopsided[int(rng.random() * len(layout.lopsided))]]
+    p = layout.effect[layout.lopsided[int(uniform(rng) * len(layout.lopsided))]]
     step, ratio = np.zeros(len(effects)), np.zeros(len(effects))
     for i in layout.lopsided:
         if layout.effect[i] == p:  # these share no cell
@@ -112,5 +112,5 @@ def latents(rng: Generator, layout: Layout, priors: Priors, state: State, gibbs:
             low = math.atan((cut - sd * below - priors.location) / priors.scale)
             high = math.atan((cut + sd * above - priors.location) / priors.scale)
             state.cutpoint[j] = priors.location + priors.scale * math.tan(
-                low + (high - low) * rng.random()
+                low + (high - low) * uniform(rng)
             )

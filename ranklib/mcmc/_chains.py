@@ -14,7 +14,6 @@ from ranklib._core.progress import progress_bar
 
 _SLICE = 0.05  # seconds between a chain's chances to report progress and to stop
 _MOST_BYTES = 1.2e9
-LONGEST = 8  # times its first length, for a run that is left to find its own
 
 
 @dataclass(frozen=True)
@@ -125,12 +124,14 @@ def longer_runs(
     shapes: Sequence[tuple],
     extend: bool,
     progress: bool | None,
+    longest: int = 8,
 ) -> Iterator[tuple[Plan, list[np.ndarray]]]:
     """The draws of a run; then, if ``extend``, those of the same run continued to twice the length.
 
-    Each of ``shapes`` is that of one quantity, with its type last.
+    It stops at ``longest`` times the first length. Each of ``shapes`` is that of one quantity, with
+    its type last.
     """
-    kept, part, most = list[np.ndarray](), plan, plan.draws * (LONGEST if extend else 1)
+    kept, part, most = list[np.ndarray](), plan, plan.draws * (longest if extend else 1)
     while True:
         new = [part.storage(*shape, dtype=dtype) for *shape, dtype in shapes]
         for c, chain in enumerate(chains):
@@ -148,7 +149,7 @@ def longer_runs(
 
 def in_parallel(function: Callable[[Any], Any], jobs: Sequence[Any]) -> list[Any]:
     """Map over short jobs whose kernels release the interpreter's lock."""
-    if len(jobs) <= 1:
+    if len(jobs) <= 1 or threads() == 1:
         return [function(job) for job in jobs]
     first = function(jobs[0])  # compiles in this thread
     pool = ThreadPoolExecutor(threads(), "ranklib-job")

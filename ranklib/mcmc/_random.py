@@ -6,6 +6,11 @@ from numpy.random import Generator
 from ranklib._core.jit import inline, leaf
 
 
+@inline
+def uniform(rng: Generator) -> float:
+    return rng.random()
+
+
 @leaf
 def normal(rng: Generator) -> float:
     return rng.standard_normal()

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, leaf
-from ranklib.mcmc._random import exponential, normal
+from ranklib.mcmc._random import exponential, normal, uniform
 
 _AREA = 1 / 800  # of a strip, under exp(−x²/2); there are about 2,000
 _FAR = 2.6  # beyond this too few strips are left to follow the curve
@@ -45,7 +45,7 @@ def _strip_before(x: float) -> Any:
 def _near_the_curve(rng: Generator, k: Any, level: float) -> float:
     """A point at this share of strip k's height, or NaN if it lies above the curve."""
     edge, width = _STRIPS[k, 0], _STRIPS[k, 1]
-    along = exponential(rng) if k == _LAST else rng.random()
+    along = exponential(rng) if k == _LAST else uniform(rng)
     x = edge + width * along
     return x if level * _AREA < width * math.exp(along * (k == _LAST) - x * x / 2) else math.nan
 
@@ -53,7 +53,7 @@ def _near_the_curve(rng: Generator, k: Any, level: float) -> float:
 @inline
 def _from_strips(rng: Generator, first: int, last: int, low: float, high: float) -> float:
     while True:
-        where = rng.random() * (last + 1 - first)
+        where = uniform(rng) * (last + 1 - first)
         k, level = np.uint64(first + int(where)), where - int(where)
         x = _STRIPS[k, 0] + level * _STRIPS[k, 3]
         if level >= _STRIPS[k, 2]:
@@ -105,7 +105,7 @@ def truncated(rng: Generator, mean: float, sd: float, low: float, high: float) -
     else:  # the density is nearly level, so propose uniformly
         floor = min(near, 0.0) ** 2
         while True:
-            draw = width * rng.random()
+            draw = width * uniform(rng)
             if not 2 * exponential(rng) < draw * (draw + 2 * near) + floor:
                 break
     return min(max(edge + step * draw, low), high)

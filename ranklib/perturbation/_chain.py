@@ -81,7 +81,8 @@ class PerturbationChain(Chain):
         m = np.array([table.algebra.errors_made(counts, centres) for centres in central])
         theta = np.array([rng.dirichlet(model.a + row) for row in m]).clip(_kernels.TINY)
         room = np.empty((4, size)), np.empty((groups, size)), np.empty(size, np.int64)
-        self.state = _kernels.State(counts, central.copy(), m, theta, *room)
+        chances = np.empty((2, table.weights.shape[1]))
+        self.state = _kernels.State(counts, central.copy(), m, theta, *room, chances)
 
     def advance(self, start: int, stop: int) -> None:
         given, out = (self.rng, self.model, self.state), tuple(self.rows(start, stop))

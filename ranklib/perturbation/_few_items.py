@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, leaf
-from ranklib.perturbation._elementary import log
+from ranklib.mcmc._elementary import log
 from ranklib.perturbation._kernels import Model, redraw
 from ranklib.perturbation._tally import Table
 

@@ -12,8 +12,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ranklib._core.jit import inline, leaf, span
-from ranklib.mcmc._random import gamma
-from ranklib.perturbation._elementary import exp
+from ranklib.mcmc._elementary import exp
+from ranklib.mcmc._random import gamma, uniform
 
 TINY = 1e-300  # the least that a theta may be
 
@@ -38,9 +38,10 @@ class State(NamedTuple):
     central: np.ndarray  # (replica, group)
     m: np.ndarray  # (replica, error)
     theta: np.ndarray  # (replica, error)
-    work: np.ndarray  # (4, error), and the next two: room to work
+    work: np.ndarray  # (4, error), and the rest: room to work
     logs: np.ndarray  # (group, ranking)
     spare: np.ndarray  # (error), of whole numbers
+    chances: np.ndarray  # (2, answer)
 
 
 @leaf
@@ -115,7 +116,7 @@ def _passed(sums: np.ndarray, point: float) -> int:
 def pick(rng: Generator, log_weight: np.ndarray) -> int:
     """Draw a permutation. The log weights are overwritten."""
     total = _accumulate(log_weight, _highest(log_weight))
-    return _passed(log_weight, rng.random() * total)
+    return _passed(log_weight, uniform(rng) * total)
 
 
 @inline
@@ -125,7 +126,7 @@ def redraw(rng: Generator, log_weight: np.ndarray, current: int) -> int:
     rival = _highest(log_weight)
     if rival < own - 50:  # the others would vanish in the sum
         return current
-    u, odds = rng.random(), exp(own - rival)
+    u, odds = uniform(rng), exp(own - rival)
     if u * odds >= len(log_weight):  # no move, even if all others were as likely as the rival
         return current
     others = _accumulate(log_weight, rival)

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from ranklib._core.errors import count
 from ranklib._core.jit import leaf
+from ranklib.mcmc._random import uniform
 
 
 class Ladder(NamedTuple):
@@ -43,7 +44,7 @@ def swap_rungs(rng: Generator, ladder: Ladder, step: int) -> None:
         chance = 1.0 if gain > 0 else math.exp(gain)
         swaps[0, t] += chance
         swaps[1, t] += 1
-        if rng.random() < chance:
+        if uniform(rng) < chance:
             replica[t], replica[t + 1] = y, x
     if heading[replica[0]] == -1:
         trips[0] += 1

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import kernel, leaf
-from ranklib.mcmc._random import accept
+from ranklib.mcmc._random import accept, uniform
 from ranklib.perturbation._ballots import Rows
 from ranklib.perturbation._urn import Law, Urn, allows
 from ranklib.perturbation._urn_moves import enter_rows, fill, fits, score
@@ -60,7 +60,7 @@ def _draw(
             if logs[item] > -np.inf:
                 own = math.exp(logs[item] - top)
                 weight += own
-                if not drawn and rng.random() * weight < own:
+                if not drawn and uniform(rng) * weight < own:
                     order[t] = item
         total, place_of[order[t]] = total + logs[order[t]] - top - math.log(weight), t
     return total
@@ -111,7 +111,7 @@ def _leap_hidden(
     enter_rows(law, urn, rows, orders, centre, which, -1)
     now = score(law, urn, rows, orders, centre, which)
     for _ in range(tries // 2):
-        k, trial = (r + 1 + int(rng.random() * (len(orders) - 1))) % len(orders), orders[r].copy()
+        k, trial = (r + 1 + int(uniform(rng) * (len(orders) - 1))) % len(orders), orders[r].copy()
         for t in range(p):
             known = t < min(rows.length[r], rows.length[k])
             pins[t] = central[centres[group[k], orders[k, t]]] if known else -1
@@ -140,8 +140,8 @@ def _leap_centre(
     now, old, trial = score(law, urn, rows, orders, centre, which), np.full(p, -1), np.full(p, -1)
     _invert(centre, old)
     for _ in range(tries if 0 < size < len(orders) else 0):
-        r, pins = which[0] + int(rng.random() * size), np.full(p, -1)
-        k = (which[1] + int(rng.random() * (len(orders) - size))) % len(orders)
+        r, pins = which[0] + int(uniform(rng) * size), np.full(p, -1)
+        k = (which[1] + int(uniform(rng) * (len(orders) - size))) % len(orders)
         for t in range(min(rows.length[r], rows.length[k])):
             pins[centres[group[k], orders[k, t]]] = orders[r, t]
         ratio = _toggle(rng, law, (pulls, anything, p), pins, old, trial)
@@ -177,7 +177,7 @@ def leap(rng: Generator, law: Law, urn: Urn, rows: Rows, state: tuple, tries: in
     orders, centres, _ = state
     now = fill(law, urn, rows, orders, centres)
     for _ in range(5 * tries):  # raters who share an error can change it only together
-        r, a = int(rng.random() * len(orders)), int(rng.random() * (orders.shape[1] - 1))
+        r, a = int(uniform(rng) * len(orders)), int(uniform(rng) * (orders.shape[1] - 1))
         swapped = _swap_alike(rows, state, r, a, a + 1)
         if swapped:
             new = fill(law, urn, rows, orders, centres) if swapped > 1 else -np.inf

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ranklib.perturbation._ballots import Ballots
+from ranklib.perturbation._pool import key_of
 from ranklib.perturbation._urn import Law, empty_urn
 from ranklib.perturbation._urn_moves import fill
 
@@ -48,7 +49,7 @@ def peaks(ballots: Ballots, law: Law, centres: np.ndarray) -> dict[bytes, float]
     most = min(_MOST_WORK / orders.size, _MOST_STATES)
 
     def height(state: np.ndarray) -> float:
-        if (key := state.astype(np.int8).tobytes()) not in heights:
+        if (key := key_of(state)) not in heights:
             heights[key] = fill(law, urn, rows, orders, state)
         return heights[key]
 

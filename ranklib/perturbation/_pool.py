@@ -8,6 +8,10 @@ from scipy.special import softmax
 _MOST_FOUND = 5000
 
 
+def key_of(centres: np.ndarray) -> bytes:
+    return centres.astype(np.int8).tobytes()
+
+
 class Pool:
     """One chain's finds, and the list that all chains share. Each maps centres to their height."""
 
@@ -21,11 +25,11 @@ class Pool:
 
     def note(self, centres: np.ndarray, height: float) -> None:
         if len(self.found) < _MOST_FOUND:
-            self.found[centres.astype(np.int8).tobytes()] = height
+            self.found[key_of(centres)] = height
 
     def jump(self, rng: np.random.Generator, centres: np.ndarray, height: float) -> float:
         """If ``centres`` are on the list, redraw them among all that are. Returns the height."""
-        if centres.astype(np.int8).tobytes() not in self.listed:
+        if key_of(centres) not in self.listed:
             return height
         state = self.states[self.chances.searchsorted(rng.random() * self.chances[-1])]
         centres[:] = np.frombuffer(state, np.int8).reshape(centres.shape)

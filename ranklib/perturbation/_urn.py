@@ -12,6 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
+from ranklib.mcmc._random import uniform
 
 _MOST_TABLED = 2**17
 
@@ -231,7 +232,7 @@ def walk(
         if some == 0:
             return -np.inf
         total += math.log(some / every)
-        chosen, value = rng.random() * some, 0
+        chosen, value = uniform(rng) * some, 0
         while allowed[value] <= chosen:
             value += 1
         item, place = (t, source[value]) if law.of_items else (source[value], t)

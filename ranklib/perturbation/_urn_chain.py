@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -172,11 +172,16 @@ def runs(
     if len(ballots.groups) > 1 and pools[0].found:
         found = peaks(ballots, chains[0].law, highest(pools).reshape(len(ballots.groups), -1))
     share(pools, found)
-    longer = longer_runs(chains, replace(plan, warmup=0), shapes, extend, progress)
+    # Where chains leap, steps are cheap, and modes many.
+    longest = 16 if can_leap(ballots, chains[0].law) else 8
+    afresh = partial(
+        longer_runs, chains, replace(plan, warmup=0), shapes, extend, progress, longest
+    )
+    longer = afresh()
     yield plan, next(longer)[1]
     if extend and share(pools, found):
         for chain in chains:
             chain.states, chain.recorded = {}, 0
-        longer = longer_runs(chains, replace(plan, warmup=0), shapes, extend, progress)
+        longer = afresh()
     for done, draws in longer:
         yield replace(done, warmup=plan.warmup), draws

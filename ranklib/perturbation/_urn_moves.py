@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, leaf
+from ranklib.mcmc._random import uniform
 from ranklib.perturbation._ballots import Rows
 from ranklib.perturbation._ladder import Ladder, swap_rungs
 from ranklib.perturbation._urn import Law, Urn, enter, walk
@@ -49,10 +50,10 @@ def score(
 @inline
 def _propose(rng: Generator, p: int) -> tuple[int, int, bool]:
     """Two places, often neighbours, and whether to swap them or to move the first to the second."""
-    if rng.random() < 0.5:
-        a = int(rng.random() * (p - 1))
+    if uniform(rng) < 0.5:
+        a = int(uniform(rng) * (p - 1))
         return a, a + 1, True
-    return int(rng.random() * p), int(rng.random() * p), rng.random() < 0.5
+    return int(uniform(rng) * p), int(uniform(rng) * p), uniform(rng) < 0.5
 
 
 @inline
@@ -117,7 +118,7 @@ def _move_hidden(
                 for t in range(len(trial)):
                     trial[t], orders[r, t] = orders[r, t], trial[t]
                 new = score(law, urn, rows, orders, centres[j], (r, r + 1))
-                if math.log(rng.random()) < beta * (new - now):
+                if math.log(uniform(rng)) < beta * (new - now):
                     now = new
                     continue
                 for t in range(len(trial)):
@@ -143,7 +144,7 @@ def _move_centre(
         if a == b:
             continue
         # Hidden orderings follow the centre, and would hold it back if they did not move with it.
-        together, first, second = swap and rng.random() < 0.5, a, b
+        together, first, second = swap and uniform(rng) < 0.5, a, b
         if not law.of_items:
             for item in range(len(centre)):
                 first = item if centre[item] == a else first
@@ -152,7 +153,7 @@ def _move_centre(
         if together:
             _swap_where_hidden(rows, orders, which, first, second)
         new = score(law, urn, rows, orders, centre, which)
-        if math.log(rng.random()) < beta * (new - now):
+        if math.log(uniform(rng)) < beta * (new - now):
             now = new
             continue
         _relabel(centre, b, a, swap)
@@ -189,7 +190,7 @@ def sweep(
                 a, b, swap = _propose(rng, p)
                 _relabel(centres[x].reshape(-1), a, b, swap)
                 new = fill(law, urn, rows, orders[x], centres[x])
-                if math.log(rng.random()) < beta * (new - heights[x]):
+                if math.log(uniform(rng)) < beta * (new - heights[x]):
                     heights[x] = new
                 else:
                     _relabel(centres[x].reshape(-1), b, a, swap)

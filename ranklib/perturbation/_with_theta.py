@@ -10,9 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, leaf, span
-from ranklib.mcmc._random import accept
+from ranklib.mcmc._elementary import log
+from ranklib.mcmc._random import accept, uniform
 from ranklib.perturbation import _few_items
-from ranklib.perturbation._elementary import log
 from ranklib.perturbation._kernels import (
     Model,
     State,
@@ -101,7 +101,7 @@ def impute(
                     counts[j, model.members[first + last]] += taken
                     left, last = left - taken, last - 1
                 while last and left:  # a few: one by one
-                    point, i = rng.random() * mass[last], 0
+                    point, i = uniform(rng) * mass[last], 0
                     while i < last and mass[i] <= point:
                         i += 1
                     counts[j, model.members[first + i]] += 1
@@ -122,58 +122,56 @@ def propose(
         s = pick(rng, work[0])
         ratio = math.log(model.a[model.inverse[s]] / model.a[s])  # 0 under the Cayley prior
     else:
-        s = int(rng.random() * len(m))
+        s = int(uniform(rng) * len(m))
     ratio += log_prior_after(model, s, central) - log_prior_after(model, 0, central)
     return s if accept(rng, ratio + energy(model, m, s) - energy(model, m, 0)) else -1
 
 
 @leaf
 def _fractions(
-    model: Model, beta: float, central: np.ndarray, theta: np.ndarray, shares: np.ndarray
+    model: Model, beta: float, state: State, x: int, theta: np.ndarray, shares: np.ndarray
 ) -> tuple[float, float]:
     """Share out, in proportion to theta, the fractions of raters that `impute` leaves over.
 
-    Returns the log-likelihood of those fractions, and that of all the data.
+    Returns the log-likelihood of those fractions, and that of all the data, at replica x's centres.
     """
-    members = model.members
+    members, start = model.members, model.start
+    chance, log_chance = state.chances[0], state.chances[1]
     shares[:] = 0
     of_fractions = of_all = 0.0
-    for j in range(len(central)):
-        errors = model.error[:, central[j]]
-        for u in range(model.weights.shape[1]):
-            n, chance, allowed = model.weights[j, u], 0.0, span(model.start[u], model.start[u + 1])
-            if n:
-                for i in allowed:
-                    chance += theta[errors[np.uint64(members[i])]]
-                fraction, log_chance = beta * n - int(beta * n), math.log(chance)
-                for i in allowed:
+    for j in range(len(model.weights)):
+        errors, raters = model.error[:, state.central[x, j]], model.weights[j]
+        for u in range(len(raters)):
+            total = 0.0 if raters[u] else 1.0
+            for i in span(start[u], start[u + 1] if raters[u] else 0):
+                total += theta[errors[np.uint64(members[i])]]
+            chance[u] = total
+        for u in range(len(raters)):  # on its own, so that it is vectorised
+            log_chance[u] = log(chance[u])
+        for u in range(len(raters)):
+            if raters[u]:
+                fraction = beta * raters[u] - int(beta * raters[u])
+                for i in span(start[u], start[u + 1]):
                     k = errors[np.uint64(members[i])]
-                    shares[k] += fraction / chance * theta[k]
-                of_fractions += fraction * log_chance
-                of_all += n * log_chance
+                    shares[k] += fraction / chance[u] * theta[k]
+                of_fractions += fraction * log_chance[u]
+                of_all += raters[u] * log_chance[u]
     return of_fractions, of_all
 
 
 @leaf
-def _warm_theta(
-    rng: Generator,
-    model: Model,
-    beta: float,
-    central: np.ndarray,
-    m: np.ndarray,
-    theta: np.ndarray,
-    work: np.ndarray,
-) -> float:
+def _warm_theta(rng: Generator, model: Model, beta: float, state: State, x: int) -> float:
     """Update theta under a power of the partial likelihood; return the new log-likelihood.
 
     A fraction of a rater cannot be imputed, so the Dirichlet draw is a Metropolis proposal.
     """
+    central, m, theta, work = state.central[x], state.m[x], state.theta[x], state.work
     shares, back, alpha, proposal = work[0], work[1], work[2], work[3]
-    before, height = _fractions(model, beta, central, theta, shares)
+    before, height = _fractions(model, beta, state, x, theta, shares)
     for k in range(len(m)):
         alpha[k] = model.a[k] + shares[k]
     draw_theta(rng, alpha, m, proposal)
-    after, proposed_height = _fractions(model, beta, central, proposal, back)
+    after, proposed_height = _fractions(model, beta, state, x, proposal, back)
     ratio = after - before
     for k in range(len(m)):
         ratio += back[k] * math.log(theta[k]) - shares[k] * math.log(proposal[k])
@@ -252,7 +250,7 @@ def tempered(
             impute(rng, model, beta, central, theta, work[0], counts)
             tabulate(model.error, counts, central, m)
             if rung > 0:
-                ladder.height[x] = _warm_theta(rng, model, beta, central, m, theta, work)
+                ladder.height[x] = _warm_theta(rng, model, beta, state, x)
                 continue
             for j in range(len(central) if len(central) > 1 else 0):
                 collapsed(rng, model, beta, j, counts, central, m, work)
@@ -263,7 +261,7 @@ def tempered(
             draw_theta(rng, model.a, m, theta)
             _store(out, t, theta, central, m)
             if len(ladder.beta) > 1:
-                ladder.height[x] = _fractions(model, beta, central, theta, work[0])[1]
+                ladder.height[x] = _fractions(model, beta, state, x, theta, work[0])[1]
         if len(ladder.beta) > 1:
             swap_rungs(rng, ladder, start + t)
     return taken

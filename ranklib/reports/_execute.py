@@ -24,6 +24,11 @@ from ranklib.reports._parameters import defaults, typed
 
 TEMPLATES = ["overview", *MODELS]
 _RECORD = "report.json"
+_KERNEL_OPTIONS = [
+    "--InlineBackend.figure_formats=png",
+    # Collecting garbage at the usual rate would take a fifth of the imports' time.
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",
+]
 
 
 class Job(NamedTuple):
@@ -114,7 +119,7 @@ def execute(job: Job, origin: Path | None = None) -> dict[str, bytes]:
                 request_save_on_cell_execute=False,
                 kernel_manager_class=OwnKernel,
                 shutdown_kernel="immediate",  # its files are closed, and a tidy exit takes a second
-                extra_arguments=["--InlineBackend.figure_formats=png"],
+                extra_arguments=_KERNEL_OPTIONS,
                 resources={"metadata": {"path": scratch}},
             )
         except papermill.PapermillExecutionError as error:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import inline, kernel, span
-from ranklib.mcmc._random import normal
+from ranklib.mcmc._random import normal, uniform
 from ranklib.mcmc._truncated import truncated
 from ranklib.wandering._linear import cholesky, cross, scaled, solve
 from ranklib.wandering._patterns import Patterns
@@ -47,8 +47,8 @@ def carry(
     Returns the square of the step taken, roughly in units of utility.
     """
     items, dims = points.shape
-    order = patterns.order[int(rng.random() * len(patterns.order))]
-    favourites = 1 + int(rng.random() * (items - 1))
+    order = patterns.order[int(uniform(rng) * len(patterns.order))]
+    favourites = 1 + int(uniform(rng) * (items - 1))
     moves, shift, solved, length = np.zeros(items), np.zeros(dims), np.zeros(dims), 0.0
     for s in range(items):
         moves[order[s]] = (s < favourites) - favourites / items  # which keeps the points centred

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import kernel, span
-from ranklib.mcmc._random import accept, gamma, normal
+from ranklib.mcmc._random import accept, gamma, normal, uniform
 from ranklib.wandering._carry import carry
 from ranklib.wandering._gaps import by_gaps
 from ranklib.wandering._gibbs import draw_mean, draw_points, draw_vectors, free_points
@@ -164,7 +164,7 @@ def _stretch(
 
     The points stretch along the mean vector, and ``mean`` shrinks to keep the expected utilities.
     """
-    step = normal(rng) * (2 / math.sqrt(few.judges)) ** rng.random()
+    step = normal(rng) * (2 / math.sqrt(few.judges)) ** uniform(rng)
     (items, dims), factor, gram = points.shape, math.exp(step), cross(mean[:1], mean[:1])
     longer, shorter, length = np.zeros((dims, dims)), np.zeros((dims, dims)), 0.0
     for t in range(dims):

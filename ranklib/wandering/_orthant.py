@@ -11,7 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import kernel
-from ranklib.mcmc._normal import LOG_ROOT_2PI, cdf, log_cdf, quantile, quantile_of_log
+from ranklib.mcmc._normal import LOG_ROOT_2PI, log_cdf, quantile_of_log
+from ranklib.mcmc._random import uniform
+from ranklib.wandering import _bell
 from ranklib.wandering._linear import cholesky, solve
 from ranklib.wandering._patterns import Patterns
 
@@ -96,12 +98,13 @@ def _one(
 
     # Points go along the last axis: they do not wait for each other, so the processor overlaps them.
     size = len(sobol)
-    e, work = np.zeros((n, size)), np.zeros((5, size))
+    e, work = np.zeros((n, size)), np.zeros((8, size))
     ceiling, floor, mean, logs, weight = work[0], work[1], work[2], work[3], work[4]
+    room, share, chance = work[5], work[6], work[7]
     for p in range(size):
         ceiling[p], weight[p] = math.inf, 1.0
     for a in range(n):
-        scramble, shift, sd = int(rng.random() * 2**30), shifts[a], root[a, a]
+        scramble, shift, sd = int(uniform(rng) * 2**30), shifts[a], root[a, a]
         for p in range(size):
             mean[p] = centre[a]
             if first[a + 1] == a + 1:
@@ -110,18 +113,19 @@ def _one(
             for p in range(size):
                 mean[p] += root[a, b] * e[b, p]
         for p in range(size):
-            room, share = (
-                (ceiling[p] - mean[p]) / sd - shift,
-                ((sobol[p, a] ^ scramble) + 0.5) / 2**30,
-            )
-            if room > -8 and weight[p] > 1e-250:
-                chance = cdf(room)
-                weight[p] *= chance
-                e[a, p] = shift + (quantile(share * chance) if a < n - 1 else 0.0)
+            room[p] = (ceiling[p] - mean[p]) / sd - shift
+            share[p] = ((sobol[p, a] ^ scramble) + 0.5) / 2**30
+        _bell.chances_below(room, chance)
+        if a < n - 1:  # the last shift is 0, so only its chance matters
+            _bell.quantiles(share, chance, e[a])
+        for p in range(size):
+            if room[p] > _bell.LOWEST and weight[p] > 1e-250:
+                weight[p] *= chance[p]
             else:
-                log_chance = log_cdf(room)
+                log_chance = log_cdf(room[p])
                 logs[p] += log_chance
-                e[a, p] = shift + quantile_of_log(math.log(share) + log_chance)
+                e[a, p] = quantile_of_log(math.log(share[p]) + log_chance)
+            e[a, p] += shift
             logs[p] += shift * (shift / 2 - e[a, p])
             floor[p] = min(floor[p], mean[p] + sd * e[a, p])
     top, total = -math.inf, 0.0

@@ -43,7 +43,8 @@ def _checkouts() -> Iterator[list[Path]]:
 
 def _seconds(checkout: Path, *arguments: str) -> float:
     """Of a whole new process."""
-    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    unusual = ["NUMBA_CACHE_DIR", "PYTHONDONTWRITEBYTECODE"]
+    environment = {name: value for name, value in os.environ.items() if name not in unusual}
     options = {"cwd": checkout, "env": environment | {"PYTHONPATH": str(checkout)}}
     command = [sys.executable, *arguments]
     seconds, done = timed(subprocess.run, command, capture_output=True, text=True, **options)

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -48,9 +49,22 @@ def contents():
     return {path.name: path.read_bytes() for path in Path("out").iterdir()}
 
 
+@pytest.fixture(scope="module")
+def default_report(tmp_path_factory):
+    """Puts a model's default report in out, and makes each only once."""
+    kept = tmp_path_factory.mktemp("reports")
+
+    def put(model):
+        if not (kept / model).exists():
+            assert main(["report", model, "-o", str(kept / model)]) == 0
+        shutil.copytree(kept / model, "out")
+
+    return put
+
+
 @pytest.mark.parametrize("model", MODELS)
-def test_the_defaults_run_on_bundled_data(model):
-    assert report(model) == 0
+def test_the_defaults_run_on_bundled_data(model, default_report):
+    default_report(model)
     assert rl.load("out/fit.nc").converged and "converged" in page() and "data:image/png" in page()
     assert not re.search(r"<script|<link|https?://", page())
     assert len(list(Path("out").glob("*.csv"))) > 2
@@ -177,8 +191,8 @@ def test_a_template_of_the_first_release_still_runs():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_an_interrupted_run_spoils_nothing(tmp_path):
-    assert report("mub") == 0
+def test_an_interrupted_run_spoils_nothing(tmp_path, default_report):
+    default_report("mub")
     before, scratch = contents(), tmp_path / "scratch"
     scratch.mkdir()
     command = [

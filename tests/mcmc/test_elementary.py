@@ -1,6 +1,6 @@
 import numpy as np
 
-from ranklib.perturbation._elementary import exp, log
+from ranklib.mcmc._elementary import exp, log
 
 
 def test_exp_is_numpys_to_the_last_bits():
