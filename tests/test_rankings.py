@@ -98,10 +98,8 @@ def test_subsets():
 
 @pytest.mark.parametrize("unranked", ["last", "unknown"])
 def test_tables_average_over_the_rankings_that_an_answer_allows(unranked):
-    rows, counts = (
-        [[1, 2, 3, 4], [2.5, 1, 2.5, nan], [nan, nan, 2, 1], [1.5, 1.5, nan, 3]],
-        [1, 2, 3, 4],
-    )
+    rows = [[1, 2, 3, 4], [2.5, 1, 2.5, nan], [nan, nan, 2, 1], [1.5, 1.5, nan, 3]]
+    counts = [1, 2, 3, 4]
     data, table = ranks(*rows, counts=counts, unranked=unranked), np.zeros((4, 4))
     for row, count in zip(np.array(rows), counts, strict=True):
         seen = np.nan_to_num(row, nan=9) if unranked == "last" else row

@@ -224,10 +224,8 @@ class JointFit(SampledFit):
             tiers = len(set(zip(design.assessment[:n], table["rank"][:n], strict=True)))
             found["tie rate"] = (n - tiers) / pairs
         elif pairs and len(design.layout.tiers) > n:  # no ranking was cut short
-            ranks, subject = (
-                table["rank"][:n].to_numpy(),
-                design.observed[design.schema.subject][:n],
-            )
+            ranks = table["rank"][:n].to_numpy()
+            subject = design.observed[design.schema.subject][:n]
             share = ranks / (np.bincount(design.assessment[:n]) + 1)[design.assessment[:n]]
             found["sd of subjects' mean places"] = pd.Series(share).groupby(subject).mean().std()
         if len(design.tried):

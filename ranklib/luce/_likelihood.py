@@ -97,16 +97,12 @@ def unreported(answers: Answers, utilities: np.ndarray) -> tuple[np.ndarray, np.
 
 def information(answers: Answers, utilities: np.ndarray) -> np.ndarray:
     """Minus the second derivative of `unreported`'s weighted sum, as (profile, item, item)."""
-    (profiles, items), weight, worth = (
-        utilities.shape,
-        answers.weight[:, None],
-        _worths(answers, utilities)[1],
-    )
-    total, stages, out = (
-        _onward(worth).clip(1e-150),
-        1.0 * (answers.size == 1),
-        np.zeros(profiles * items**2),
-    )
+    profiles, items = utilities.shape
+    weight = answers.weight[:, None]
+    worth = _worths(answers, utilities)[1]
+    total = _onward(worth).clip(1e-150)
+    stages = 1.0 * (answers.size == 1)
+    out = np.zeros(profiles * items**2)
 
     def add(first: np.ndarray, second: np.ndarray, values: np.ndarray) -> None:
         out[:] += np.bincount((first * items + second % items).ravel(), values.ravel(), len(out))

@@ -18,12 +18,10 @@ from ranklib.rankings import Rankings
 
 class Model:
     def __init__(self, data: Rankings, design: Design, ties: str, penalty: float) -> None:
-        self.data, self.design, self.davidson, self.penalty = (
-            data,
-            design,
-            ties == "davidson",
-            penalty,
-        )
+        self.data = data
+        self.design = design
+        self.davidson = ties == "davidson"
+        self.penalty = penalty
         self.x, self.profile = design.matrix(data.items, data.covariates, design.attributes)
         self.answers, self.index = self.arranged(data, self.profile)
         used = self.answers.size[self.answers.weight > 0]

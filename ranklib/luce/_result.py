@@ -152,10 +152,8 @@ class LuceFit(LikelihoodFit):
         The error of any difference is nearly the root of the two squared (Firth and de Menezes, 2004).
         """
         model, items = self._model, len(self.data.items)
-        rows, at = (
-            np.zeros((items, len(self._theta))),
-            self.shares.index.get_loc(segment) * model.size,
-        )
+        rows = np.zeros((items, len(self._theta)))
+        at = self.shares.index.get_loc(segment) * model.size
         rows[:, at : at + model.size] = np.tensordot(model.raters, model.z, 1)
         values, covariance = self._linear(rows - rows.mean(axis=0))
         table = pd.DataFrame(
@@ -208,10 +206,8 @@ class LuceFit(LikelihoodFit):
         model, data = self._model, with_items(data, self.data.items)
         attributes = dict(model.design.attributes) | dict(attributes or {})
         x, profile = model.design.matrix(data.items, data.covariates, attributes)
-        (answers, index), (coef, ties, log_shares) = (
-            model.arranged(data, profile),
-            model.split(self._theta),
-        )
+        answers, index = model.arranged(data, profile)
+        coef, ties, log_shares = model.split(self._theta)
         logs = [model.logs(answers, x @ model.to_given @ c, ties)[0] for c in coef]
         unseen = model.davidson & ~np.isin(answers.size, [0, 1, *model.tie_sizes]).all(axis=1)
         return np.where(unseen, -np.inf, np.logaddexp.reduce(logs + log_shares[:, None]))[index]
@@ -266,10 +262,8 @@ class LuceFit(LikelihoodFit):
     def simulate(self, seed: int | np.random.Generator | None = None) -> Rankings:
         """New answers from the same raters, cut short as theirs were."""
         rows = np.repeat(np.arange(len(self.data.counts)), self.data.counts)
-        ranks, known = (
-            self._draw(np.random.default_rng(seed), rows),
-            self.data.covariates.iloc[rows],
-        )
+        ranks = self._draw(np.random.default_rng(seed), rows)
+        known = self.data.covariates.iloc[rows]
         return Rankings(
             self.data.items,
             ranks,

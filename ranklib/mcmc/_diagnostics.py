@@ -55,10 +55,8 @@ def _normal_scores(halves: np.ndarray) -> np.ndarray:
 
 def _rhat(scores: np.ndarray) -> float:
     n = scores.shape[2]
-    between, within = (
-        scores.mean(axis=2).var(axis=1, ddof=1),
-        scores.var(axis=2, ddof=1).mean(axis=1),
-    )
+    between = scores.mean(axis=2).var(axis=1, ddof=1)
+    within = scores.var(axis=2, ddof=1).mean(axis=1)
     # The second is undefined for a quantity with two equally common values.
     return np.fmax(*np.sqrt((n - 1) / n + between / within))
 

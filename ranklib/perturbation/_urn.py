@@ -25,9 +25,7 @@ class Law(NamedTuple):
     log_scale: np.ndarray  # for each length, the log of the normaliser of paths that long
     kendall: bool
     of_items: bool  # errors permute items; a centre is then an ordering, and not a rank vector
-    excesses: (
-        np.ndarray
-    )  # `excess` from 0, by a path's length, its cost and the raters; see `tabled`
+    excesses: np.ndarray  # `excess` from 0, by length, cost and raters; see `tabled`
 
 
 class Urn(NamedTuple):

@@ -50,10 +50,8 @@ def grouped(data: Rankings, name: str) -> Rankings | None:
 
 
 def _largest_gap(data: Rankings, name: str) -> str:
-    means, sizes = (
-        pd.DataFrame(data.mean_ranks(name)),
-        pd.Series(data.counts).groupby(data.covariates[name]).sum(),
-    )
+    means = pd.DataFrame(data.mean_ranks(name))
+    sizes = pd.Series(data.counts).groupby(data.covariates[name]).sum()
     large = sizes.index[sizes >= min(sizes.nlargest(2).min(), max(10, sizes.sum() / 20))]
     item = (means.loc[large].max() - means.loc[large].min()).fillna(0).idxmax()
     own = means.loc[large, item].dropna().sort_values()
@@ -95,14 +93,10 @@ def _are_opposed(fit: luce.LuceFit, odds: float) -> bool:
 def _single_crowds(rng: np.random.Generator, fit: luce.LuceFit) -> Iterator[Rankings]:
     """Surveys like this one from Thurstone's model and from Mallows's, neither of which has camps."""
     seen, beats = np.repeat(fit.data.filled(), fit.data.counts, axis=0), fit.pairwise().fillna(0.5)
-    (n, p), means = (
-        seen.shape,
-        np.sqrt(2) * ndtri(beats.to_numpy().clip(1e-4, 1 - 1e-4)).mean(axis=1),
-    )
-    swaps, grid = (
-        np.minimum(beats, 1 - beats).to_numpy()[np.triu_indices(p, 1)].sum(),
-        np.geomspace(5, 1e-3, 60),
-    )
+    n, p = seen.shape
+    means = np.sqrt(2) * ndtri(beats.to_numpy().clip(1e-4, 1 - 1e-4)).mean(axis=1)
+    swaps = np.minimum(beats, 1 - beats).to_numpy()[np.triu_indices(p, 1)].sum()
+    grid = np.geomspace(5, 1e-3, 60)
     precision = np.interp(swaps, [mallows.mean_distance(p, x, "kendall") for x in grid], grid)
     places = mallows.draw(rng, n, p, precision, "kendall")[:, np.argsort(np.argsort(-means))]
     for full in (rng.normal(-means, size=(n, p)), places):

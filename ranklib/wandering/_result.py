@@ -248,10 +248,8 @@ class WanderingFit(SampledFit):
     def simulate(self, seed: int | np.random.Generator | None = None) -> Rankings:
         """Complete rankings from one posterior draw, by as many judges as the data have."""
         rng, (means, points) = np.random.default_rng(seed), self._draws()
-        at, rows = (
-            rng.integers(len(means)),
-            np.repeat(np.arange(len(self.data.counts)), self.data.counts),
-        )
+        at = rng.integers(len(means))
+        rows = np.repeat(np.arange(len(self.data.counts)), self.data.counts)
         centres = self._terms.design(self.data)[rows] @ means[at]
         ranks = pd.DataFrame(
             -draw_utilities(rng, centres, points[at], len(rows)), columns=self.data.items

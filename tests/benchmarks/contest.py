@@ -29,10 +29,8 @@ def disagreement(ours: np.ndarray, theirs: np.ndarray) -> float:
     pooled = np.append(ours, theirs)
     ranks, worst = rankdata(pooled) / (len(pooled) + 1), 0.0
     for values in (ranks, (ranks - 0.5) ** 2):
-        one, other = (
-            values[: ours.size].reshape(ours.shape),
-            values[ours.size :].reshape(theirs.shape),
-        )
+        one = values[: ours.size].reshape(ours.shape)
+        other = values[ours.size :].reshape(theirs.shape)
         if values.std() > 1e-9:
             # For a rare event, either sample may have too few cases to show the true variance.
             error = (

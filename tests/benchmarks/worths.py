@@ -21,10 +21,8 @@ def _data() -> Iterator[tuple[str, rl.Rankings]]:
 def _row(name: str, data: rl.Rankings, peer: str) -> list[str]:
     kemeny = peer == "corankco"
     ours = rl.agreement.consensus if kemeny else rl.luce.fit
-    theirs, (first, found) = (
-        in_own_environment("worths", name=peer, ranks=data.ranks),
-        timed(ours, data),
-    )
+    theirs = in_own_environment("worths", name=peer, ranks=data.ranks)
+    first, found = timed(ours, data)
     seconds = first if first > 1 else np.median([timed(ours, data)[0] for _ in range(15)])
     if kemeny:
         wins = data.pairwise(share=False).to_numpy()[np.ix_(theirs["answer"], theirs["answer"])]

@@ -62,12 +62,10 @@ def test_every_export_reads_with_no_options(path):
     ],
 )
 def test_exports_as_people_save_them(read, path, encoding, delimiter, before, after):
-    rows, out = (
-        csv.reader(
-            io.StringIO(path.read_text("utf-8-sig")), delimiter=";" if "lime" in path.name else ","
-        ),
-        io.StringIO(),
+    rows = csv.reader(
+        io.StringIO(path.read_text("utf-8-sig")), delimiter=";" if "lime" in path.name else ","
     )
+    out = io.StringIO()
     csv.writer(out, delimiter=delimiter).writerows(
         [f"{cell} " if cell else "" for cell in row] for row in rows
     )

@@ -211,15 +211,11 @@ def test_held_out_scores_prefer_the_true_effects():
 def test_the_sparse_factor_matches_dense_algebra():
     rng = np.random.default_rng(8)
     nodes, weights = rng.integers(10, size=(40, 3)) + [0, 10, 20], rng.integers(1, 4, 40)
-    design, diagonal, vector = (
-        np.eye(31)[nodes].sum(axis=1),
-        rng.random(31) + 0.1,
-        rng.normal(size=31),
-    )
-    matrix, sparse = (
-        design.T @ (weights[:, None] * design) + np.diag(diagonal),
-        _sparse.analyse(nodes, weights, 31, 10**6),
-    )
+    design = np.eye(31)[nodes].sum(axis=1)
+    diagonal = rng.random(31) + 0.1
+    vector = rng.normal(size=31)
+    matrix = design.T @ (weights[:, None] * design) + np.diag(diagonal)
+    sparse = _sparse.analyse(nodes, weights, 31, 10**6)
     order = np.argsort(sparse.place)
     found = _sparse.factor(sparse, diagonal[order], vector[order], np.empty(len(sparse.gram)))
     assert 2 * found == pytest.approx(

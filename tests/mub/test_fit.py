@@ -98,10 +98,8 @@ def test_derivatives_match_finite_differences_away_from_the_maximum():
     one, x, g = np.ones(200), frame.x, frame.g
     design = np.array([one, x, g, one, x, g, x * g, one])
     block, choose = np.repeat([0, 1, 2], [3, 4, 1]), np.log([1.0, 6, 15, 20, 15, 6, 1])
-    problem, at = (
-        _e_step.Problem(design, block, low.copy(), high, one, choose, 3),
-        rng.normal(size=8),
-    )
+    problem = _e_step.Problem(design, block, low.copy(), high, one, choose, 3)
+    at = rng.normal(size=8)
     function = log_likelihood(frame, "x + g", "x * g", 3, (low, high))
     llf, score, _, observed = _e_step.derivatives(problem, at)
     assert llf == pytest.approx(function(at))

@@ -217,10 +217,8 @@ def test_an_interrupted_run_spoils_nothing(tmp_path, default_report):
 
 
 def test_plain_papermill_runs_a_template_and_rejects_a_misspelt_parameter():
-    template, options = (
-        chapters.NOTEBOOKS / "templates" / "perturbation.ipynb",
-        {"progress_bar": False},
-    )
+    template = chapters.NOTEBOOKS / "templates" / "perturbation.ipynb"
+    options = {"progress_bar": False}
     parameters = {
         "file": str(EXPORTS / "long.csv"),
         "by": ["Year"],

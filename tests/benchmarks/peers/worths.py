@@ -32,10 +32,8 @@ def _corankco(orders: list[np.ndarray], items: int) -> tuple[float, np.ndarray]:
     # Only a pair the other way round costs anything, and the consensus may not tie.
     scheme = corankco.ScoringScheme([[0, 1, 0, 0, 0, 0], [1, 1, 0, 0, 0, 0]])
     # Its exact solver needs CPLEX, so a tangle of majorities goes to its heuristic.
-    lists, algorithm = (
-        [[{int(i)} for i in order] for order in orders],
-        corankco.ParCons(bound_for_exact=1),
-    )
+    lists = [[{int(i)} for i in order] for order in orders]
+    algorithm = corankco.ParCons(bound_for_exact=1)
     algorithm.compute_consensus_rankings(
         corankco.Dataset.from_raw_list(lists[:1]), scheme
     )  # compiles
