@@ -13,6 +13,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.suffix != ".ipynb":
             continue
+        if item.cell_num == 0:  # collecting garbage at the usual rate slows the imports by a fifth
+            item.cell.source = f"__import__('gc').set_threshold(100_000)\n{item.cell.source}"
         # IPython looks for a closing semicolon in its history, which nbval turns off.
         if item.cell.source.rstrip().endswith(";"):
             item.cell.source += "\npass"
