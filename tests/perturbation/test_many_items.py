@@ -94,6 +94,14 @@ def test_leaps_alone_keep_the_exact_posterior(groups, distance, monkeypatch):
     assert_within(held.mean(axis=(0, 1)), central, error)
 
 
+@pytest.mark.parametrize("errors, times", [("positions", 16), ("items", 8)])
+def test_a_run_that_cannot_converge_stops_at_its_stated_cap(errors, times, monkeypatch):
+    monkeypatch.setattr("ranklib.perturbation._fit.DRAWS", 10)  # too few, even sixteen times over
+    with pytest.warns(rl.ConvergenceWarning):  # there are no leaps where errors permute items
+        fit = pm.fit(rankings(GAPS), "group", 0.8, errors, mass=2, warmup=20, chains=1, seed=1)
+    assert fit.posterior.sizes["draw"] == 10 * times
+
+
 @pytest.mark.parametrize("table", list(many_mode_tables())[:13])
 def test_many_modes_match_enumeration(table):
     data, a = pm.from_table(table), dirichlet(3, 0.7, 12, "kendall")
