@@ -12,7 +12,8 @@ from numba.extending import models, register_model
 from ranklib._core.progress import notice
 
 # `_Unoptimised` overrides private methods, so other versions compile in the usual, slower way.
-_TRIED = numba.version_info.short == (0, 68)
+_ON_COLAB = numba.version_info.short == (0, 61)
+_TRIED = _ON_COLAB or numba.version_info.short == (0, 68)
 
 
 class _Unoptimised(codegen.JITCodeLibrary):
@@ -22,6 +23,8 @@ class _Unoptimised(codegen.JITCodeLibrary):
     compact = False
 
     def _optimize_functions(self, module: Any) -> None:
+        if _ON_COLAB:  # whose LLVM has other passes, and cannot mark a function as compact
+            return super()._optimize_functions(module)
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:
