@@ -14,6 +14,7 @@ from ranklib._core.progress import progress_bar
 
 _SLICE = 0.05  # seconds between a chain's chances to report progress and to stop
 _MOST_BYTES = 1.2e9
+LONGEST = 8  # times its first length, for a run that is left to find its own
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def longer_runs(
     shapes: Sequence[tuple],
     extend: bool,
     progress: bool | None,
-    longest: int = 8,
+    longest: int = LONGEST,
 ) -> Iterator[tuple[Plan, list[np.ndarray]]]:
     """The draws of a run; then, if ``extend``, those of the same run continued to twice the length.
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ranklib import permutations
 from ranklib._core import mallows
-from ranklib.mcmc._chains import Chain, Plan, longer_runs, run
+from ranklib.mcmc._chains import LONGEST, Chain, Plan, longer_runs, run
 from ranklib.perturbation._algebra import algebra
 from ranklib.perturbation._ballots import Ballots
 from ranklib.perturbation._kernels import TINY
@@ -173,7 +173,7 @@ def runs(
         found = peaks(ballots, chains[0].law, highest(pools).reshape(len(ballots.groups), -1))
     share(pools, found)
     # Where chains leap, steps are cheap, and modes many.
-    longest = 16 if can_leap(ballots, chains[0].law) else 8
+    longest = 2 * LONGEST if can_leap(ballots, chains[0].law) else LONGEST
     afresh = partial(
         longer_runs, chains, replace(plan, warmup=0), shapes, extend, progress, longest
     )
