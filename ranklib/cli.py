@@ -14,6 +14,10 @@ from ranklib._core.models import MODELS
 from ranklib._core.progress import notice
 
 
+def _complain(message: object) -> None:
+    print(f"ranklib: {message}", file=sys.stderr)
+
+
 def _fetch(given: argparse.Namespace) -> int:
     ranklib.datasets.fetch(given.name, given.source)
     return 0
@@ -21,11 +25,12 @@ def _fetch(given: argparse.Namespace) -> int:
 
 def _model_and_files(model: str | None, files: list[Path]) -> tuple[str, list[Path]]:
     """The model may be left out, and the first word is then a file."""
+    from ranklib.reports._execute import TEMPLATES
+
     if model is None:
         return "overview", files
-    is_file = model not in [*MODELS, "overview", "leaderboard"] and (
-        Path(model).suffix or Path(model).exists()
-    )
+
+    is_file = model not in TEMPLATES and (Path(model).suffix or Path(model).exists())
     return ("overview", [Path(model), *files]) if is_file else (model, files)
 
 
@@ -44,10 +49,7 @@ def _report(given: argparse.Namespace) -> int:
     if "findings" in headline:
         print(textwrap.fill(headline["findings"], 88))
     if not headline.get("converged", True):
-        print(
-            "ranklib: the fit has not converged, or is on a boundary; the report says why.",
-            file=sys.stderr,
-        )
+        _complain("the fit has not converged, or is on a boundary; the report says why.")
     return 0
 
 
@@ -60,9 +62,7 @@ def _sweep(given: argparse.Namespace) -> int:
     table = sweep(model, files, given.parameter, given.output, given.workers, given.scheduler)
     print(f"Wrote {given.output / 'sweep.csv'}")
     if failed := int((table["status"] != "done").sum()):
-        print(
-            f"ranklib: {failed} of {len(table)} runs failed; the table says why.", file=sys.stderr
-        )
+        _complain(f"{failed} of {len(table)} runs failed; the table says why.")
     return int(failed > 0)
 
 
@@ -76,7 +76,7 @@ def _calibrate(given: argparse.Namespace) -> int:
     print(verdicts.to_string(index=False, float_format="{:.3g}".format))
     print(f"Wrote {given.output / 'calibration.csv'}")
     if failed := int((~verdicts["calibrated"]).sum()):
-        print(f"ranklib: {failed} of {len(verdicts)} cases are not calibrated.", file=sys.stderr)
+        _complain(f"{failed} of {len(verdicts)} cases are not calibrated.")
     return int(failed > 0)
 
 
@@ -85,9 +85,8 @@ def _notebooks(given: argparse.Namespace) -> int:
     from ranklib.teaching._edition import copy_notebooks
 
     seed = None if given.seed is None else whole("--seed", given.seed, 0)
-    print(
-        f"Wrote {copy_notebooks(given.folder, given.student, seed, given.force)} files to {given.folder}"
-    )
+    files = copy_notebooks(given.folder, given.student, seed, given.force)
+    print(f"Wrote {files} files to {given.folder}")
     return 0
 
 
@@ -105,9 +104,7 @@ def _mark(given: argparse.Namespace) -> int:
     table = mark(given.set, given.returned, given.output, whole("--seconds", given.seconds, 1))
     print(f"Wrote {given.output / given.set / 'marks.csv'}")
     if unmarked := int((table["status"] != MARKED).sum()):
-        print(
-            f"ranklib: {unmarked} of its rows are not marked; the table says why.", file=sys.stderr
-        )
+        _complain(f"{unmarked} of its rows are not marked; the table says why.")
     return 0
 
 
@@ -219,8 +216,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return given.run(given)
     except (ValueError, OSError, RuntimeError) as error:
-        print(f"ranklib: {error}", file=sys.stderr)
+        _complain(error)
         return 1
     except KeyboardInterrupt:
-        print("ranklib: interrupted", file=sys.stderr)
+        _complain("interrupted")
         return 130

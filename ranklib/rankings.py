@@ -11,7 +11,7 @@ import pandas as pd
 
 from ranklib import permutations
 from ranklib._core import columns, descriptive, matches, storage
-from ranklib._core.arguments import one_of
+from ranklib._core.arguments import one_of, whole
 from ranklib._core.display import Reported
 from ranklib._core.errors import DataError, count, listing, unknown
 from ranklib._core.groups import as_list, matching, split
@@ -22,6 +22,9 @@ from ranklib._core.weights import survey_weights
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+_UNRANKED = {"last": "count as last", "unknown": "carry no information", None: "are unexplained"}
 
 
 @storage.storable("rankings")
@@ -53,7 +56,7 @@ class Rankings(Reported):
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        one_of("unranked", self.unranked, ["last", "unknown", None])
+        one_of("unranked", self.unranked, _UNRANKED)
         if not self.counts.any():
             raise DataError("There are no raters: no rows, or only rows with a count of 0.")
         self.counts.flags.writeable = False
@@ -118,11 +121,8 @@ class Rankings(Reported):
         ['tea > coffee', 'coffee > tea']
         """
         frame = pd.DataFrame(frame)
-        if isinstance(counts, str):
-            weights, frame = columns.column(frame, counts), frame.drop(columns=counts)
-        else:
-            given = np.ones(len(frame)) if counts is None else counts
-            weights = columns.beside(given, frame.index, "counts").iloc[:, 0].rename("counts")
+        raters = columns.raters_per_row(frame, counts, "counts", "Counts")
+        frame = frame.drop(columns=counts) if isinstance(counts, str) else frame
         names = [covariates] if isinstance(covariates, str) else covariates
         if names is None or isinstance(names, list | tuple | pd.Index):
             names = [] if names is None else list(names)
@@ -136,7 +136,7 @@ class Rankings(Reported):
             raise DataError(f"{listing(clash)} names both an item and a covariate. Rename one.")
         ranks, recoded = columns.checked_ranks(frame, recode)
         notes = (f"Recoded {count(recoded, 'row')} to mid-ranks.",) if recoded else ()
-        return cls(items, ranks, columns.whole_numbers(weights, "Counts"), known, unranked, notes)
+        return cls(items, ranks, raters, known, unranked, notes)
 
     @classmethod
     def from_orderings(
@@ -265,9 +265,7 @@ class Rankings(Reported):
             one, other = (columns.numbers(columns.column(frame, name), cure) for name in scores)
             score = matches.from_points(one, other, best)
             columns.refuse_rows(np.isnan(score), frame.index, lambda _: " lacks a score", cure)
-        tally = np.ones(len(frame), np.int64)
-        if counts is not None:
-            tally = columns.whole_numbers(columns.column(frame, counts), "Counts")
+        tally = columns.raters_per_row(frame, counts, "counts", "Counts")
         known = {str(name): columns.column(frame, name).array for name in as_list(covariates)}
         played: Any = Matches(sides, score)
         return cls(items, played, tally, pd.DataFrame(known, pd.RangeIndex(len(frame))), "unknown")
@@ -279,9 +277,7 @@ class Rankings(Reported):
         """
         if (played := self._matches) is None:
             raise DataError("These are not matches. Build those with from_matches or from_pairs.")
-        first, second = (
-            pd.Categorical.from_codes(side, pd.Index(self.items)) for side in played.sides.T
-        )
+        first, second = (pd.Categorical.from_codes(side, self.items) for side in played.sides.T)
         own = {"first": first, "second": second, "score": played.score, "count": self.counts}
         return pd.concat([pd.DataFrame(own), self.covariates], axis=1)
 
@@ -308,12 +304,15 @@ class Rankings(Reported):
             return np.zeros(len(self.counts), bool)
         return np.isnan(self.ranks).all(axis=1)
 
+    def _with_gaps(self) -> int:
+        """How many raters ranked some items, but not all."""
+        return int(self.counts[np.isnan(self.ranks).any(axis=1) & ~self.is_blank].sum())
+
     def filled(self) -> np.ndarray:
         """The ranks as the models see them: under ``unranked="last"``, unranked items tie last."""
-        partial = np.isnan(self.ranks).any(axis=1) & ~self.is_blank
-        if self.unranked is None and (gaps := self.counts[partial].sum()):
+        if self.unranked is None and (gaps := self._with_gaps()):
             raise DataError(
-                f"{count(int(gaps), 'rater')} left items unranked. Say what that means when you "
+                f"{count(gaps, 'rater')} left items unranked. Say what that means when you "
                 'build the data, or with data.with_unranked(...): unranked="last" (below every '
                 'ranked item, as on a ballot) or unranked="unknown" (no information).'
             )
@@ -322,6 +321,10 @@ class Rankings(Reported):
     def with_unranked(self, unranked: str) -> Rankings:
         """The same data, with unranked items taken as ``"last"`` or ``"unknown"``."""
         return self._with(unranked=unranked)
+
+    @property
+    def _index(self) -> pd.Index:
+        return pd.Index(self.items, name="item")
 
     def _position(self, item: Any) -> int:
         if label(item) not in self.items:
@@ -347,9 +350,8 @@ class Rankings(Reported):
                 f"data.ranks; this one has shape {keep.shape} and type {keep.dtype}."
             )
         known = self.covariates[keep].reset_index(drop=True)
-        return self._with(
-            ranks=self._fields()["ranks"][keep], counts=self.counts[keep], covariates=known
-        )
+        ranks = self.ranks if self._matches is None else self._matches
+        return self._with(ranks=ranks[keep], counts=self.counts[keep], covariates=known)
 
     def complete(self) -> Rankings:
         """Keep the raters who fixed the order of all items."""
@@ -386,10 +388,8 @@ class Rankings(Reported):
         rows, index = self._distinct()
         totals = np.bincount(index, self.counts).astype(np.int64)
         order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)][:most]
-        names = pd.Index(
-            [ranking_name(self._row(rows[i]), self.items) for i in order], name="ranking"
-        )
-        return pd.Series(totals[order], index=names, name="raters")
+        names = [ranking_name(self._row(rows[i]), self.items) for i in order]
+        return pd.Series(totals[order], pd.Index(names, name="ranking"), name="raters")
 
     def mean_ranks(
         self,
@@ -408,10 +408,8 @@ class Rankings(Reported):
         group, labels = split(self.covariates, counts, by)
         (row, item, rank), p = self._entries(), len(self.items)
         rank = rank * (p + 1) / (np.bincount(row)[row] + 1) if stretch else rank
-        means = descriptive.means(
-            rank, counts[row], group[row] * p + item, len(labels) * p
-        ).reshape(-1, p)
-        table = pd.DataFrame(means, index=labels, columns=pd.Index(self.items, name="item"))
+        means = descriptive.means(rank, counts[row], group[row] * p + item, len(labels) * p)
+        table = pd.DataFrame(means.reshape(-1, p), labels, self._index)
         return table.iloc[0].rename("mean rank") if by is None else table
 
     def marginals(self) -> pd.DataFrame:
@@ -422,7 +420,7 @@ class Rankings(Reported):
         """
         ranks = pd.RangeIndex(1, len(self.items) + 1, name="rank")
         shares = descriptive.marginals(self.filled(), self.counts * ~self.is_blank)
-        return pd.DataFrame(shares, index=pd.Index(self.items, name="item"), columns=ranks)
+        return pd.DataFrame(shares, self._index, ranks)
 
     def pairwise(self, share: bool = True) -> pd.DataFrame:
         """How often the row's item is preferred to the column's.
@@ -435,11 +433,7 @@ class Rankings(Reported):
             tally = np.zeros((len(self.items),) * 2, self.counts.dtype)
             np.add.at(tally, tuple(played.sides.T), self.counts * (played.score == 1))
             np.add.at(tally, tuple(played.sides.T[::-1]), self.counts * (played.score == 0))
-        wins = pd.DataFrame(
-            tally,
-            index=pd.Index(self.items, name="item"),
-            columns=pd.Index(self.items, name="preferred to"),
-        )
+        wins = pd.DataFrame(tally, self._index, self._index.rename("preferred to"))
         return wins / (wins + wins.to_numpy().T) if share else wins
 
     def distances(self, to: Any, metric: str = "kendall") -> np.ndarray:
@@ -479,13 +473,8 @@ class Rankings(Reported):
         if self._matches is not None:
             title = f"{self.n_raters:,} matches among {len(self.items):,} items"
             return title, [*lines, *self.notes], self.frequencies(most=5).to_frame("matches")
-        meaning = {
-            "last": "count as last",
-            "unknown": "carry no information",
-            None: "are unexplained",
-        }
-        partial = np.isnan(self.ranks[~self.is_blank]).any()
-        gaps = f" Unranked items {meaning[self.unranked]}." if partial else ""
+
+        gaps = f" Unranked items {_UNRANKED[self.unranked]}." if self._with_gaps() else ""
         lines.append(f"Complete rankings: {self.counts[self.is_complete].sum():,}.{gaps}")
         if blank := int(self.counts[self.is_blank].sum()):
             lines.append(
@@ -493,6 +482,14 @@ class Rankings(Reported):
             )
         title = f"Rankings of {len(self.items)} items by {count(self.n_raters, 'rater')}"
         return title, [*lines, *self.notes], self.frequencies(most=5).to_frame()
+
+
+def ranked_by_utility(utilities: np.ndarray, items: Any, top: int | None = None) -> Rankings:
+    """Simulated rankings, the highest utility first. With ``top``, the rest are unranked and last."""
+    ranks = pd.DataFrame(mid_ranks(-utilities), columns=items)
+    if top is None:
+        return Rankings.from_ranks(ranks)
+    return Rankings.from_ranks(ranks.where(ranks <= whole("top", top, 1)), unranked="last")
 
 
 def with_items(data: Rankings, items: list[str]) -> Rankings:
@@ -506,7 +503,7 @@ def with_items(data: Rankings, items: list[str]) -> Rankings:
 
 
 def has_unexplained_gaps(data: Rankings) -> bool:
-    return data.unranked is None and bool(np.isnan(data.ranks[~data.is_blank]).any())
+    return data.unranked is None and data._with_gaps() > 0
 
 
 def answered(data: Rankings) -> Rankings:

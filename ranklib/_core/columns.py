@@ -91,6 +91,15 @@ def beside(values: Any, index: pd.Index, what: str) -> pd.DataFrame:
     return table.set_axis(index)
 
 
+def raters_per_row(frame: pd.DataFrame, given: Any, name: str, what: str) -> np.ndarray:
+    """From the argument ``name``: a column's name, a count for each row, or None for one each."""
+    if given is None:
+        return np.ones(len(frame), np.int64)
+    if isinstance(given, str):
+        return whole_numbers(column(frame, given), what)
+    return whole_numbers(beside(given, frame.index, name).iloc[:, 0].rename(name), what)
+
+
 def item_names(names: Any) -> list[str]:
     items = [label(name) for name in names]
     if len(items) < 2:

@@ -8,6 +8,13 @@ import pandas as pd
 AS_TEXT = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
 
+def show(html: str, text: str) -> None:
+    """Add an output to the notebook's current cell."""
+    from IPython.display import display
+
+    display({"text/html": AS_TEXT.format(html), "text/plain": text}, raw=True)
+
+
 class Reported:
     """Shown as a title, a few sentences and a table."""
 

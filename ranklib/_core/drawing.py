@@ -104,15 +104,10 @@ def ellipse(centre: np.ndarray, covariance: np.ndarray, level: float) -> np.ndar
 
 def label_points(ax: Axes, points: Any, labels: Iterable[Any]) -> list[Any]:
     """Put each label at the nearest spot where it covers no point and no other label."""
-    notes = [
-        ax.annotate(
-            text(name, 24), at, (0, 0), textcoords="offset points", ha="center", va="center"
-        )
-        for at, name in zip(points, labels, strict=True)
-    ]
-    for note in notes:
-        note.set_in_layout(False)
-        note.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
+    style: Any = {"textcoords": "offset points", "ha": "center", "va": "center", "in_layout": False}
+    style["path_effects"] = [withStroke(linewidth=2.5, foreground="white")]
+    named = zip(points, labels, strict=True)
+    notes = [ax.annotate(text(name, 24), at, (0, 0), **style) for at, name in named]
     ax.figure.get_figure(root=True).draw_without_rendering()
     pixels, frame = ax.figure.dpi / 72, ax.get_window_extent()
     taken = [Bbox([at - 3, at + 3]) for at in ax.transData.transform(points)]

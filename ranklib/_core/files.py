@@ -1,11 +1,15 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing files: each is whole or untouched, and a spreadsheet runs none of its text."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 
 @contextmanager
@@ -22,3 +26,19 @@ def replacing(path: Path) -> Iterator[Path]:
         os.replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def write(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def _inert(value: Any) -> Any:
+    is_formula = isinstance(value, str) and re.match(r"[\t\r]|\s*[=+@-]", value)
+    return f"'{value}" if is_formula else value
+
+
+def write_csv(table: pd.DataFrame, path: Path, index: bool = True) -> None:
+    flat = table.reset_index(allow_duplicates=True) if index else table
+    safe = flat.astype(object).map(_inert).set_axis([_inert(name) for name in flat.columns], axis=1)
+    write(path, safe.to_csv(index=False).encode("utf-8-sig"))  # the mark makes Excel read UTF-8

@@ -94,9 +94,8 @@ class Formula:
         odd = [c for c in columns if keyword.iskeyword(c) or not (c.isidentifier() and c.isascii())]
         bare = [rf"(?<![\w.]){re.escape(c)}(?!\w)" for c in odd if re.search(r"[^\W\d]", c)]
         quoted = [re.escape(f"`{c}`") for c in columns]
-        pattern = "|".join(
-            [*sorted(quoted + bare, key=len, reverse=True), "`[^`]*`", "'[^']*'", '"[^"]*"']
-        )
+        longest_first = sorted(quoted + bare, key=len, reverse=True)
+        pattern = "|".join([*longest_first, "`[^`]*`", "'[^']*'", '"[^"]*"'])
 
         def alias(found: re.Match[str]) -> str:
             name = found[0] if found[0] in odd else found[0][1:-1]
@@ -122,10 +121,7 @@ class Formula:
             names = ["Intercept" if term == "1" else term for term in names]
         else:
             values, names = self._by_formulaic(pd.DataFrame(data, index=frame.index, copy=False))
-        names = [
-            re.sub(r"column_\d+_", lambda key: self._aliases.get(key[0], key[0]), name)
-            for name in names
-        ]
+        names = [re.sub(r"column_\d+_", lambda m: self._aliases.get(m[0], m[0]), n) for n in names]
         # A column that is also used as a number goes in as floats, but its levels stay whole.
         names = [re.sub(r"(C\([^[]*\[(?:T\.)?-?\d+)\.0\]", r"\1]", name) for name in names]
         if not names:

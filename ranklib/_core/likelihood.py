@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import chdtrc, expit, logit, ndtr, ndtri
 
 from ranklib._core.arguments import tails
 from ranklib._core.display import Reported
@@ -30,6 +30,13 @@ def wald_table(estimate: pd.Series, se: np.ndarray, level: float) -> pd.DataFram
         return pd.DataFrame(columns | {"p": 2 * ndtr(-abs(values / se))}, estimate.index)
 
 
+def logit_interval(chance: np.ndarray, se: np.ndarray, level: float) -> np.ndarray:
+    """A chance and its interval's ends, by the delta method on the logit scale, to stay in (0, 1)."""
+    inside = chance.clip(1e-15, 1 - 1e-15)
+    reach = np.multiply.outer(ndtri(tails(level)), se / (inside * (1 - inside)))
+    return np.array([chance, *expit(logit(inside) + reach)])
+
+
 def with_p_as_text(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(p=["<0.001" if p < 0.001 else f"{p:.3f}" for p in table["p"]])
 
@@ -43,6 +50,15 @@ class LikelihoodFit(Reported, Saved):
                 f"A likelihood ratio test needs two fits of one model, not a {type(self).__name__} "
                 f"and a {type(other).__name__}. Neither is nested in the other."
             )
+
+    def _likelihood_ratio(self: Any, restricted: Any, nested: bool) -> LikelihoodRatio:
+        df = len(self.params) - len(restricted.params)
+        if df <= 0 or not nested:
+            raise ValueError(
+                "The models are not nested. Call larger.lr_test(smaller), or compare aic."
+            )
+        statistic = max(2 * (self.llf - restricted.llf), 0.0)
+        return LikelihoodRatio(statistic, df, float(chdtrc(df, statistic)))
 
     @property
     def aic(self: Any) -> float:

@@ -52,6 +52,11 @@ class Matches:
         return Matches(self.sides[rows], self.score[rows])
 
     @property
+    def outcome(self) -> np.ndarray:
+        """0 if the first side lost, 1 for a draw, and 2 if it won."""
+        return (2 * self.score).astype(int)
+
+    @property
     def places(self) -> np.ndarray:
         """The two sides' ranks."""
         return np.column_stack([2.0 - self.score, 1.0 + self.score]).astype(float)
@@ -80,9 +85,7 @@ def sides_of(first: pd.Series, second: pd.Series) -> tuple[np.ndarray, list[str]
     if len(names) > MOST_ITEMS:
         raise DataError(f"There are too many items ({len(names):,}): the most is {MOST_ITEMS:,}.")
     cure = "A comparison needs two different items."
-    refuse_rows(
-        (codes[:, 0] < 0) | (codes[:, 1] < 0), first.index, lambda _: " lacks an item", cure
-    )
+    refuse_rows(np.minimum(*codes.T) < 0, first.index, lambda _: " lacks an item", cure)
     refuse_rows(np.equal(*codes.T), first.index, lambda _: " has one item twice", cure)
     sides, order = pd.factorize(codes.ravel())
     return sides.reshape(-1, 2).astype(np.int32), item_names(np.array(list(names), object)[order])
@@ -90,10 +93,8 @@ def sides_of(first: pd.Series, second: pd.Series) -> tuple[np.ndarray, list[str]
 
 def words_of(heading: Any) -> list[str]:
     """As 'HomeTeam', 'home_team' and 'team1' are made of two."""
-    return re.findall(
-        r"[^\W\d_]+|\d+",
-        re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", str(heading)).lower(),
-    )
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", str(heading))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
 def says(heading: Any, pattern: str) -> bool:
@@ -102,9 +103,8 @@ def says(heading: Any, pattern: str) -> bool:
 
 def are_turned(first: Any, second: Any) -> bool:
     """Whether the second heading is of the side that results such as 1-0 speak of first."""
-    return bool(
-        (set(words_of(second)) - set(words_of(first))) & {"home", "white", "left", "a", "1"}
-    )
+    own = set(words_of(second)) - set(words_of(first))
+    return bool(own & {"home", "white", "left", "a", "1"})
 
 
 def _coded(words: list[str], headings: list[str], best: str | None) -> list[float]:
@@ -112,15 +112,12 @@ def _coded(words: list[str], headings: list[str], best: str | None) -> list[floa
     first, second, title = (set(words_of(heading)) for heading in headings)
     readings = []
     for code in _CODES:
-        wins, losses = (
-            np.array([bool(re.fullmatch(side, w)) for w in words], bool) for side in code
-        )
+        wins = np.array([bool(re.fullmatch(code[0], word)) for word in words], bool)
+        losses = np.array([bool(re.fullmatch(code[1], word)) for word in words], bool)
         drawn = (np.array(words, str) == "0") & losses.any()  # as in 1, 2, 0 and 1, -1, 0
         score = np.select([wins, losses, drawn], [1.0, 0.0, 0.5], np.nan)
         side = code[0].split("|")[0]
-        if (
-            code in _CODES[-3:]
-        ):  # these speak of the first side, unless the heading is as 'away_win'
+        if code in _CODES[-3:]:  # which speak of the first side, unless headed as 'away_win'
             turned = best is None and bool((second - first) & title)
         else:
             turned = side in second - first  # the home side is named second
@@ -143,12 +140,9 @@ def scores_of(
     marks = {"true": 0.5, "yes": 0.5, "1": 0.5, "false": 1.0, "no": 1.0, "0": 1.0}
     if says(winner.name, DRAWN) and set(words) <= set(marks):  # the first won, unless it was a draw
         return np.array([*map(marks.get, words), 1.0])[codes]
-    folded = {item.casefold(): i for i, item in enumerate(items)} | {
-        item: i for i, item in enumerate(items)
-    }
-    item = [
-        folded.get(label(v), folded.get(word, -1)) for v, word in zip(values, words, strict=True)
-    ]
+    exact = {item: i for i, item in enumerate(items)}
+    folded = {item.casefold(): i for item, i in exact.items()} | exact
+    item = [folded.get(label(v), folded.get(w, -1)) for v, w in zip(values, words, strict=True)]
     named = np.array([*item, -1])[codes]
     by_name = np.select([named == sides[:, 0], named == sides[:, 1]], [1.0, 0.0], np.nan)
     known = {str(name).casefold(): score for name, score in zip(headings, [1.0, 0.0], strict=True)}

@@ -53,3 +53,8 @@ def tiers_of(ordering: Any) -> list[list[str]]:
 def label(value: Any) -> str:
     """An item's name. Whole numbers drop the '.0' that a column with gaps gives them."""
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def letters(n: int) -> list[str]:
+    """Names for items that have none: A to Z, then AA, BB and so on."""
+    return [chr(65 + i % 26) * (i // 26 + 1) for i in range(n)]

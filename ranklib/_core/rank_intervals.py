@@ -36,9 +36,8 @@ def rank_intervals(
     chance would make: among the item's own pairs, or if ``simultaneous`` among all pairs.
     """
     errors = contrast_errors(covariance).clip(1e-12)
-    critical = _critical(
-        np.nan_to_num(covariance), np.nan_to_num(errors, nan=np.inf), level, simultaneous
-    )
+    known = np.nan_to_num(covariance), np.nan_to_num(errors, nan=np.inf)
+    critical = _critical(*known, level, simultaneous)
     above = (merits - merits[:, None]) / errors
     best = 1 + (above > critical[:, None]).sum(axis=1)
     return best, len(merits) - (above < -critical[:, None]).sum(axis=1)

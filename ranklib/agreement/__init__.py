@@ -1,4 +1,9 @@
-"""Whether raters agree, whether groups of them differ, and which ordering sums them up."""
+"""Methods that need no model. Read in this order:
+
+- ``_tests``: whether raters agree, and whether groups of them differ.
+- ``_pairwise``: which items differ.
+- ``_consensus``: which ordering sums the raters up.
+"""
 
 from ranklib.agreement._consensus import Condorcet, Consensus, condorcet, consensus
 from ranklib.agreement._pairwise import Pairwise, pairwise

@@ -117,10 +117,8 @@ def _kemeny(margins: np.ndarray, seconds: float) -> tuple[list[int], bool]:
 
         rules = np.unique(np.vstack([rules, np.sort(circles, axis=1)]), axis=0)
         (a, b, c), rows = rules.T, np.arange(len(rules)).repeat(3)
-        entries = (
-            np.tile([1, 1, -1], len(rules)),
-            (rows, np.ravel([pair[a, b], pair[b, c], pair[a, c]], "F")),
-        )
+        pairs = np.ravel([pair[a, b], pair[b, c], pair[a, c]], "F")
+        entries = np.tile([1, 1, -1], len(rules)), (rows, pairs)
         limit = {} if p <= _ALWAYS_EXACT else {"time_limit": max(end - time.monotonic(), 1e-3)}
         found = milp(
             -margins[first, second],
@@ -156,9 +154,8 @@ def consensus(data: Rankings, method: str = "kemeny", *, seconds: float = 20) ->
         net = pd.Series(np.sign(margins).sum(axis=1), items, name="wins less losses")
         means = data.mean_ranks(stretch=True).rename("Borda score")
         scores = pd.Series(means)[items] if method == "borda" else net
-        order = np.argsort(
-            (scores if method == "borda" else -scores).round(9).to_numpy(), kind="stable"
-        ).tolist()
+        lower_is_better = scores if method == "borda" else -scores
+        order = np.argsort(lower_is_better.round(9).to_numpy(), kind="stable").tolist()
         scores = scores.iloc[order]
     distance = int(np.tril(wins[np.ix_(order, order)]).sum())
     return Consensus(method, [items[i] for i in order], distance, exact, scores)

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ranklib._core.arguments import one_of, tails
-from ranklib._core.columns import item_names, numbers
+from ranklib._core.columns import numbers
 from ranklib._core.display import Reported
 from ranklib._core.errors import DataError
-from ranklib._core.midranks import mid_ranks
-from ranklib.rankings import Rankings, answered
+from ranklib.rankings import Rankings, answered, ranked_by_utility
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,9 +68,8 @@ class Pairwise(Reported):
         for k, group in enumerate(groups):
             ends = means[[group[0], group[-1]]] + [-0.01 * p, 0.01 * p]
             ax.plot(ends, [0.5 * k + 0.5] * 2, color=draw.BLUE, linewidth=4, solid_capstyle="butt")
-        ax.set(
-            xlim=(0.8, p + 0.2), ylim=(top + p / 2, 0), yticks=[], xlabel="mean rank (1 is best)"
-        )
+        ax.set(xlim=(0.8, p + 0.2), ylim=(top + p / 2, 0), yticks=[])
+        ax.set_xlabel("mean rank (1 is best)")
         ax.xaxis.set(ticks_position="top", label_position="top")
         ax.locator_params(axis="x", integer=True)
         for side, spine in ax.spines.items():
@@ -102,10 +100,8 @@ def pairwise(
     if isinstance(data, pd.DataFrame):
         cure = "Each column is an item's scores. Move any other column to the index."
         scores = np.column_stack([numbers(column, cure) for _, column in data.items()])
-        ranks = pd.DataFrame(
-            mid_ranks(-scores if best == "high" else scores), columns=item_names(data.columns)
-        )
-        data = Rankings.from_ranks(ranks, unranked="unknown")
+        utilities = scores if best == "high" else -scores
+        data = ranked_by_utility(utilities, data.columns).with_unranked("unknown")
     elif method == "wilcoxon":
         raise DataError('Wilcoxon\'s test needs a table of scores. On rankings, use method="sign".')
     data = answered(data)
@@ -115,9 +111,8 @@ def pairwise(
         if np.isnan(data.filled()).any():
             raise DataError('Nemenyi\'s test needs every item in every row. Use method="sign".')
         gaps = abs(means.to_numpy()[first] - means.to_numpy()[second])
-        found = stats.studentized_range.sf(
-            gaps / np.sqrt(p * (p + 1) / (12 * len(data))), p, np.inf
-        )
+        se = np.sqrt(p * (p + 1) / (12 * len(data)))
+        found = stats.studentized_range.sf(gaps / se, p, np.inf)
     elif method == "sign":
         wins = data.pairwise(share=False).to_numpy()
         fewer, total = np.minimum(wins, wins.T)[first, second], (wins + wins.T)[first, second]

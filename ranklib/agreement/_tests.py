@@ -69,12 +69,8 @@ def _distinct_raters(
     ranks = data.filled()[used][:, np.argsort(data.items)]
     ranks, index = distinct_rows(ranks, group * len(levels) + level)
     first = np.unique(index, return_index=True)[1]
-    return (
-        ranks,
-        np.bincount(index, counts[used]).astype(np.int64),
-        weight[used][first],
-        group[first],
-    )
+    raters = np.bincount(index, counts[used]).astype(np.int64)
+    return ranks, raters, weight[used][first], group[first]
 
 
 def _whitening(scores: np.ndarray, known: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -119,9 +115,8 @@ def uniformity(
             raise ValueError("With so many raters χ² is accurate. Leave out permutations.")
         totals = np.zeros((times, len(data.items)))
         for row in np.repeat(np.arange(len(ranks)), counts):
-            totals[:, known[row]] += rng.permuted(
-                np.tile(scores[row, known[row]], (times, 1)), axis=1
-            )
+            copies = np.tile(scores[row, known[row]], (times, 1))
+            totals[:, known[row]] += rng.permuted(copies, axis=1)
         pvalue = _tail(((totals @ whitening) ** 2).sum(axis=1), statistic)
     return Uniformity(statistic, df, pvalue, concordance)
 

@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 from ranklib._core.errors import DataError
-from ranklib._core.files import replacing
+from ranklib._core.files import write
 from ranklib.datasets._load import describe, entry, path_of
 from ranklib.datasets._tidy import TIDY
 
@@ -30,9 +30,7 @@ def fetch(name: str, source: str | Path | None = None) -> Path:
         if copy.is_dir() and "" in about.checksums:
             copy /= about.url.rpartition("/")[2]
         contents = [_verified(copy, origin, *member) for member in about.checksums.items()]
-    table = TIDY[name](*contents)
-    with replacing(path) as part:
-        table.to_csv(part, index=False, lineterminator="\n")
+    write(path, TIDY[name](*contents).to_csv(index=False, lineterminator="\n").encode())
     print(f"Wrote {path}")
     return path
 

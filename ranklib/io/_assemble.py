@@ -48,7 +48,7 @@ def _questions(finder: Finder, options: Options) -> list[Question]:
         found += finder.marks()
     named = any(re.fullmatch(_words.PLACE, _words.key(name)) for name in sheet.names)
     if layout in _LONG or layout is None and named:
-        found += [q for q in finder.long() if q.layout == layout or layout is None and q.grade]
+        found += [q for q in finder.long if q.layout == layout or layout is None and q.grade]
     if layout in (None, "ranks", "positions") and not any(q.grade == 2 for q in found):
         found += finder.positions() * (layout != "ranks") + finder.ranks_or_codes()
     shown = {i for task in tasks if task.grade for i in task.columns}
@@ -63,10 +63,9 @@ def _questions(finder: Finder, options: Options) -> list[Question]:
     found += [q for q in finder.cells() if layout in (None, "cell") and q.columns[0] not in taken]
     if layout is None and not any(q.grade for q in found):
         titled = {i for q in _titles.titled(sheet, finder.every) for i in q.columns}
-        long = [q for q in finder.long() if not titled >= set(q.columns)]
-        found = sorted(
-            found + long, key=lambda q: len(q.columns) < 3 and q.layout == "ranks"
-        )  # the likelier first
+        long = [q for q in finder.long if not titled >= set(q.columns)]
+        # The likelier go first.
+        found = sorted(found + long, key=lambda q: len(q.columns) < 3 and q.layout == "ranks")
     return found
 
 
@@ -173,9 +172,8 @@ def _count_column(sheet: Sheet, others: list[int], options: Options) -> list[int
         raise DataError("counts is True, but no column is called count. Name one with counts=.")
     unnamed = [i for i in others if _may_count(sheet, i) and not found]
     sized = options.recode and options.best  # beside scores, n may be the size of a data set
-    vague = found and (
-        _numbers_rows(sheet, found[0]) or sized and _words.key(sheet.names[found[0]]) == "n"
-    )
+    is_n = found and _words.key(sheet.names[found[0]]) == "n"
+    vague = found and _numbers_rows(sheet, found[0]) or sized and is_n
     if len(found) > 1 or vague and not options.counts or unnamed:
         names = [sheet.names[i] for i in found + unnamed]
         choices = [{"counts": name} for name in (False, *names)]
@@ -206,9 +204,8 @@ def _covariates(reading: Reading, others: list[int], named: bool) -> pd.DataFram
     sheet, who = reading.sheet, reading.who
     # Who judged a match is kept, for cluster=.
     judged = reading.question.layout == "pairs"
-    useful = [
-        i for i in others if any(sheet.columns[i].texts) and (judged or not sheet.is_bookkeeping(i))
-    ]
+    filled = [i for i in others if any(sheet.columns[i].texts)]
+    useful = [i for i in filled if judged or not sheet.is_bookkeeping(i)]
     table = sheet.frame(others if named else useful, set())
     if len(reading.ranks) < len(who):  # a covariate is the same on all of a rater's rows
         varying = [name for name in table if table[name].groupby(who).nunique().max() > 1]
@@ -249,13 +246,9 @@ def assemble(sheet: Sheet, options: Options) -> tuple[Rankings, pd.Index]:
     # Where year and jury name a rater together, each is also something that is known of her.
     used = [i for question in sure for i in question.columns if i not in reading.parts]
     others = [i for i in range(len(sheet.names)) if i not in used + spare]
-    if (
-        chosen.layout == "pairs" and options.counts is None
-    ):  # a match's votes or N are no count of it
-        options = Options(
-            **vars(options)
-            | {"counts": next((n for n in sheet.names if _words.key(n) == "count"), False)}
-        )
+    if chosen.layout == "pairs" and options.counts is None:  # its votes or N are no count of it
+        counts = next((name for name in sheet.names if _words.key(name) == "count"), False)
+        options = Options(**vars(options) | {"counts": counts})
     tally = _count_column(sheet, others, options)
     weights = _counts(reading, tally[0])[first] if tally else np.ones(len(first), np.int64)
     keep = valid_raters(reading.faults, sheet.lines, reading.who, options, sheet.notes)

@@ -59,11 +59,8 @@ def read_ballots(content: bytes, suffix: str, options: Options) -> tuple[Ranking
     header = {name.strip().upper(): value.strip() for name, _, value in pairs}
     if family == "BLT":
         names, body = _blt.parse(numbered, notes)
-        kind, unranked, expected = (
-            "toi",
-            options.unranked or "last",
-            "a whole count, choices, then 0",
-        )
+        kind, unranked = "toi", options.unranked or "last"
+        expected = "a whole count, choices, then 0"
         notes.append("Read as a BLT file of ballots.")
     else:
         named = [re.fullmatch(r"ALTERNATIVE NAME (\d{1,9})", field) for field in header]

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from functools import cached_property
 
 import numpy as np
 
@@ -144,9 +145,8 @@ class Finder:
     def _is_paperwork(self, run: list[int]) -> bool:
         """Finished = 1 beside Status = 2 is no ranking, though one item may be called Status."""
         kept = [i for i in run if i not in self.free]
-        fixed = [
-            i for i in run if len(self.whole.columns[i].texts) == 1 < len(self.whole.lines) / 2
-        ]
+        whole = self.whole
+        fixed = [i for i in run if len(whole.columns[i].texts) == 1 and len(whole.lines) > 2]
         if 2 * len(kept) > len(run) or set(kept) & set(fixed) and len(run) == 2:
             return True
         return fixed == run and any(map(self._is_background, run))
@@ -270,9 +270,7 @@ class Finder:
         values = self._matrix(places)
         fills_from_top = (np.diff(np.isnan(values).astype(int)) >= 0).all(axis=1).mean() > 0.8
         codes, ranks = fills_from_top and self._distinct(columns) > 0.8, share_valid(values) > 0.5
-        if (
-            not vague
-        ):  # under any numbered headings, the numbers 1 to n with none twice may be codes
+        if not vague:  # under any numbered headings, 1 to n with none twice may be codes
             used = np.unique([v for i in columns for v in self.ranks[i] if not np.isnan(v)])
             listed = used.tolist() == [*range(1, len(used) + 1)] and self._distinct(columns) > 0.8
             codes = listed and not (ranks or self.options.recode)
@@ -307,6 +305,7 @@ class Finder:
         named = re.search(_words.PLACE, self.sheet.names[question.columns[0]].lower())
         return 2 if plain > (0.1 if named else 0.5) or self.exact else 0
 
+    @cached_property
     def long(self) -> list[Question]:
         """Columns in which one rater's rows rank distinct items."""
         free = self.every[:40]
@@ -327,13 +326,10 @@ class Finder:
 
     def _tasks(self, shown: list[int], pair: list[int], grade: int) -> list[Question]:
         """If the headings do not say which pick is the best, both readings."""
-        orders = (
-            [pair] if _best_worst.is_surely_best(self.sheet.names[pair[0]]) else [pair, pair[::-1]]
-        )
-        titles = [", ".join(self._names(order)) for order in orders]
+        sure = _best_worst.is_surely_best(self.sheet.names[pair[0]])
         return [
-            Question("best-worst", t, shown + o, [], grade)
-            for t, o in zip(titles, orders, strict=True)
+            Question("best-worst", ", ".join(self._names(picks)), shown + picks, [], grade)
+            for picks in ([pair] if sure else [pair, pair[::-1]])
         ]
 
     def best_worst(self) -> list[Question]:

@@ -53,10 +53,8 @@ class Reading:
         self.columns = [sheet.columns[i] for i in question.columns]
         self.faults: list[Fault] = []
         self.who, self.items = np.arange(len(sheet.lines)), question.labels
-        self.unranked, self.parts = (
-            options.unranked,
-            list[int](),
-        )  # columns that name a rater together
+        self.unranked = options.unranked
+        self.parts: list[int] = []  # columns that name a rater together
         self.best = options.best or (None if question.layout == "pairs" else self._direction())
         if self.best == "high":
             sheet.notes.append(f"A high number is best{', as the file says' * (not options.best)}.")
@@ -359,9 +357,7 @@ class Reading:
     def _best_worst_long(self) -> np.ndarray:
         best, worst = _best_worst.marked(*self.columns[-3:])
         known = [*_words.MARKS, *_words.NO_MARKS, *map(_words.word, self.columns[-3].texts)]
-        junk = [
-            column.map(lambda t: _words.word(t) not in known, bool) for column in self.columns[-2:]
-        ]
+        junk = [pick.map(lambda t: _words.word(t) not in known, bool) for pick in self.columns[-2:]]
         self.fault(junk[0] | junk[1], lambda _: ": a pick is not 1, 0 or an item", "Correct it.")
         self.fault(best & worst, lambda _: ": the item is both best and worst", "Correct it.")
         given = self._by_rater(len(self.columns) - 3, 1.0 * best - worst)[0]
@@ -371,9 +367,7 @@ class Reading:
         self.columns = [column.without(self.options.missing) for column in self.columns]
         cells, rows = self._distinct_rows()
         if cells.shape[1] == 2:
-            names = self.options.items or [
-                t for t in dict.fromkeys(cells.ravel()) if _words.word(t)
-            ]
+            names = self.options.items or list(filter(_words.word, dict.fromkeys(cells.ravel())))
             names = list({_words.key(str(name)): str(name) for name in names}.values())
             cells = np.column_stack([np.tile(np.array(names, object), (len(cells), 1)), cells])
             self.sheet.notes.append(f"Took every task to show {listing(names)}.")

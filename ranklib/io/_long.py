@@ -74,9 +74,8 @@ def _candidates(
             if share_valid(_by_rater(who, column.map(_words.rank))) >= (0.5 if named else 0.9):
                 usable = [i for i in items if i not in numeric] or (items if named else [])
                 merit = 1 + named, sheet.is_bookkeeping(rater[0])
-                yield from (
-                    _Roles(merit, 1 + named, [*rater, i, rank]) for i in usable if i != rank
-                )
+                for i in (i for i in usable if i != rank):
+                    yield _Roles(merit, 1 + named, [*rater, i, rank])
             elif kinds[rank].max() > 1 and not sheet.is_bookkeeping(rank):
                 for i in (i for i in sure if i != rank):
                     merit = 0, telling[i] or sheet.is_bookkeeping(rater[0])

@@ -59,20 +59,17 @@ def _results(
         and _own_words(sheet.names[a], sheet.names[b]) == _own_words(*names)
     ]
     if says(names[0], _WINNER):  # a draw may yet be marked, or show in equal scores
-        level = [
-            p
-            for p in points
-            if says(sheet.names[p[0]], "score|goals?") and (words[p[0]] == words[p[1]]).any()
-        ]
-        return [(2, ([[i] for i in others if says(sheet.names[i], DRAWN)] + level + [[]])[0])]
+        marked = [[i] for i in others if says(sheet.names[i], DRAWN)]
+        goals = [[a, b] for a, b in points if says(sheet.names[a], "score|goals?")]
+        level = [[a, b] for a, b in goals if (words[a] == words[b]).any()]
+        return [(2, [*marked, *level, []][0])]
     codes, items = pd.factorize(np.column_stack([words[i] for i in pair]).ravel())
     winners = []
     for i in (i for i in others if i not in sum(points, []) and not says(sheet.names[i], DRAWN)):
         cells = pd.Series(words[i], name=sheet.names[i]).replace("", None)
         scores = np.asarray(scores_of(cells, codes.reshape(-1, 2), list(items), names, "high"))
-        spelt = np.mean(
-            [w in map(str.casefold, names) or bool(SCORELINE.fullmatch(w)) for w in words[i]]
-        )
+        headings = [name.casefold() for name in names]
+        spelt = np.mean([word in headings or bool(SCORELINE.fullmatch(word)) for word in words[i]])
         known = scores[np.isfinite(scores)]
         foreign = says(sheet.names[i], f"{_WINNER}|result") and not cells.isin(items).any()
         if len(known) > len(scores) / 2 and (says(sheet.names[i], _RESULT) or spelt > 0.5):
@@ -102,9 +99,8 @@ def questions(sheet: Sheet, words: Words, numeric: list[int]) -> list[Question]:
             "read_table, and pass it to Rankings.from_pairs."
         )
     # With no result, the winner is in the same column throughout.
-    found = found or [
-        (0, sides) for pair in pairs if pair[0] not in numeric for sides in (pair, pair[::-1])
-    ]
+    worded = [pair for pair in pairs if pair[0] not in numeric]
+    found = found or [(0, sides) for pair in worded for sides in (pair, pair[::-1])]
 
     def merit(roles: tuple[int, list[int]]) -> tuple:
         first = roles[1][0]

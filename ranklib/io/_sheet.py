@@ -60,9 +60,8 @@ class Sheet:
         found: list[int] = []
         for name in names:
             ends = re.fullmatch(r"(column \d+) to (column \d+)", str(name))
-            found += (
-                range(self.find(ends[1]), self.find(ends[2]) + 1) if ends else [self.find(name)]
-            )
+            first, last = ends.groups() if ends else (name, name)
+            found += range(self.find(first), self.find(last) + 1)
         return found
 
     def called(self, columns: list[int]) -> list[str]:

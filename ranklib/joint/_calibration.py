@@ -16,30 +16,23 @@ def self_check() -> bool:
         {"subject": list("abc") * 3, "assessment": np.repeat([1, 2, 3], 3), "trials": 2} | responses
     )
     fit = joint.fit(table, kappa_prior=(2, 4), seed=1)
-    return (
-        bool(np.isfinite(fit.log_predictive(table)).all())
-        and abs(fit.summary()["mean"].iloc[0] - 0.64) < 0.03
-    )
+    near = abs(fit.summary()["mean"].iloc[0] - 0.64) < 0.03
+    return near and bool(np.isfinite(fit.log_predictive(table)).all())
 
 
 def replicate(rng: Generator, partial: bool, planted: bool, **run: Any) -> Outcome:
     rows = pd.DataFrame(np.indices((8, 6)).reshape(2, -1).T, columns=["subject", "assessment"])
-    rows = rows.assign(
-        species=rows["subject"] // 2, trials=np.where(rows["assessment"] < 4, np.nan, 3)
-    )
+    rows["species"] = rows["subject"] // 2
+    rows["trials"] = np.where(rows["assessment"] < 4, np.nan, 3)
     if partial:  # the first two subjects link all assessments
         rows = rows[(rows["subject"] < 2) | (rng.random(len(rows)) < 0.65)]
     effects, shape, rate = ["subject", "species"], 2, 5
     shares = rng.dirichlet([1, 1, 1])
     kappa = rng.gamma(shape, 1 / rate, 4)
     cutpoint = rng.standard_cauchy(2)
-    table, truth = joint.simulate(
-        rows,
-        dict(zip(effects, shares, strict=False)),
-        dict(enumerate(kappa)),
-        dict(enumerate(cutpoint, 4)),
-        seed=rng,
-    )
+    by_effect = dict(zip(effects, shares, strict=False))
+    by_assessment = dict(enumerate(kappa)), dict(enumerate(cutpoint, 4))
+    table, truth = joint.simulate(rows, by_effect, *by_assessment, seed=rng)
     # Leaving the Hastings factor out of equation 9 lowers the prior's shape by one.
     run |= {"thin": 5, "chains": 2}
     fit = joint.fit(table, effects, (shape - planted, rate), **run)

@@ -72,9 +72,8 @@ def sweeps(
             if trials is not None:
                 if sampler.cowles:  # the collapsed update draws cutpoints too, so it walks less
                     walks = sweep == 0 or added is None
-                    _probit_updates.cowles(
-                        rng, layout, priors, state, tuning, added is not None, walks
-                    )
+                    ours = added is not None
+                    _probit_updates.cowles(rng, layout, priors, state, tuning, ours, walks)
                 if added is not None:
                     _probit_updates.walk_separated(rng, layout, state)
                 _probit_updates.draw_scores(rng, layout, priors, state, not sampler.cowles)

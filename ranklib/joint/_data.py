@@ -41,9 +41,8 @@ def refuse_ties(given: Any, cells: pd.DataFrame, schema: "Schema") -> None:
         tied = np.flatnonzero((tie_sizes(given.ranks) > 1).any(axis=1) & (given.counts > 0))
     else:
         ranked = cells.dropna(subset="rank")
-        tied = ranked.loc[
-            ranked.duplicated([schema.assessment, "rank"]), schema.assessment
-        ].unique()
+        repeated = ranked.duplicated([schema.assessment, "rank"])
+        tied = ranked.loc[repeated, schema.assessment].unique()
     if len(tied):
         where = "row" if isinstance(given, Rankings) else "assessment"
         raise DataError(f"ties is False, but there is a tie in {where} {listing(tied, 5)}.")
@@ -73,9 +72,7 @@ class Schema:
             if name is not None or role in ROLES[:2]:
                 column(table, name)
         spelt = {str(name).casefold(): name for name in table.columns}
-        self.columns = {
-            role: role if role in table.columns else spelt.get(role, role) for role in ROLES
-        }
+        self.columns = {role: role if role in table else spelt.get(role, role) for role in ROLES}
         for role, name in (columns or {}).items():
             self.columns[role] = f"(no {role})" if name is None else name
         self.subject, self.assessment = self.columns["subject"], self.columns["assessment"]
@@ -85,21 +82,17 @@ class Schema:
                 f"effects must be distinct, not empty, and not 'error': {listing(names)}."
             )
         self.effects = {name: self._parts(table, name) for name in names}
-        self.keys = list(
-            dict.fromkeys([self.subject, self.assessment, *sum(self.effects.values(), [])])
-        )
-        if clash := [
-            k for k in self.keys if k in ROLES[2:] or k in map(self.columns.get, ROLES[2:])
-        ]:
+        grouping = sum(self.effects.values(), [])
+        self.keys = list(dict.fromkeys([self.subject, self.assessment, *grouping]))
+        responses = ROLES[2:] + [self.columns[role] for role in ROLES[2:]]
+        if clash := [key for key in self.keys if key in responses]:
             raise DataError(
                 f"{listing(clash)} is a response, so it cannot group the rows. Rename it."
             )
 
     def _parts(self, table: pd.DataFrame, name: str) -> list[str]:
         parts = [name] if name in table.columns else [part.strip() for part in str(name).split(":")]
-        return list(
-            dict.fromkeys(p if p in table.columns else self.columns.get(p, p) for p in parts)
-        )
+        return list(dict.fromkeys(p if p in table else self.columns.get(p, p) for p in parts))
 
     def labels(self, table: pd.DataFrame) -> pd.DataFrame:
         """The columns that say whose row it is."""
@@ -130,18 +123,15 @@ def _responses(table: pd.DataFrame, schema: Schema) -> tuple[np.ndarray, np.ndar
     )
     won, attempts = np.zeros(len(table), np.int64), tried.astype(np.int64)
     won[tried] = whole_numbers(successes[tried], "Successes")
+    cure = f"With no column {trials.name!r}, each row is one trial."
     if trials.name in table.columns:
         attempts[tried] = whole_numbers(trials[tried], "Trials")
-    cure = (
-        ""
-        if trials.name in table.columns
-        else f"With no column {trials.name!r}, each row is one trial."
-    )
+        cure = "Successes cannot exceed trials."
     refuse_rows(
         won > attempts,
         table.index,
         lambda i: f": {won[i]} successes in {count(attempts[i], 'trial')}",
-        cure or "Successes cannot exceed trials.",
+        cure,
     )
     if attempts.sum() > _MOST_TRIALS:
         raise DataError(f"There are {attempts.sum():,} trials, and the most is {_MOST_TRIALS:,}.")
@@ -181,7 +171,5 @@ def cells_of(table: pd.DataFrame, schema: Schema) -> tuple[pd.DataFrame, list[st
         notes.append(f"{count(empty, 'row')} with no response count as missing cells.")
     if (cells["rank"].groupby(assessment, observed=True).rank() != cells["rank"])[ranked].any():
         notes.append("Some ranks are not mid-ranks. Only their order and their ties are used.")
-    merged = cells.groupby(schema.keys, observed=True).agg(
-        {"rank": "max", "successes": "sum", "trials": "sum"}
-    )
-    return merged.reset_index(), notes
+    totals = {"rank": "max", "successes": "sum", "trials": "sum"}
+    return cells.groupby(schema.keys, observed=True).agg(totals).reset_index(), notes

@@ -55,9 +55,8 @@ def arrange(
         np.bincount(level[order].ravel(), values[order].repeat(level.shape[1]), len(effect))
         for values in (~np.isnan(rank), trials, successes)
     )
-    separated = np.flatnonzero(
-        (ranks == 0) & (tries >= 8) & (20 * np.minimum(won, tries - won) <= tries)
-    )
+    nearly_alike = 20 * np.minimum(won, tries - won) <= tries
+    separated = np.flatnonzero((ranks == 0) & (tries >= 8) & nearly_alike)
     tried += len(by_rank)
     arrays = *responses, tiers, ranked, tried, np.append(tiers[ranked[:-1]], tried), separated
     return Layout(level[order], effect, *arrays), order
@@ -101,10 +100,8 @@ class Design:
 
     def level_of(self, rows: pd.DataFrame) -> np.ndarray:
         """Each row's level of each effect; -1 for one that the data do not have."""
-        found = [
-            self.levels[n].get_indexer(key_index(rows[p])) for n, p in self.schema.effects.items()
-        ]
-        at = np.column_stack(found)
+        effects = self.schema.effects.items()
+        at = np.column_stack([self.levels[n].get_indexer(key_index(rows[p])) for n, p in effects])
         return np.where(at < 0, -1, at + self.offsets[:-1])
 
     def attributes(self, key: str) -> pd.DataFrame:

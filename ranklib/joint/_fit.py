@@ -34,16 +34,10 @@ def checked_priors(kappa: Any, cutpoint: Any, variance: Any, components: list[st
     if np.shape(kappa) != (2,) or np.shape(cutpoint) != (2,) or not math.isfinite(cutpoint[0]):
         raise ValueError("kappa_prior must be (shape, rate), and cutpoint_prior (location, scale).")
     shape, rate = (positive("Each number of kappa_prior", value) for value in kappa)
-    alphas = [
-        positive("variance_prior", a) for a in by_component("variance_prior", variance, components)
-    ]
-    return Priors(
-        shape,
-        rate,
-        float(cutpoint[0]),
-        positive("The cutpoints' scale", cutpoint[1]),
-        np.array(alphas),
-    )
+    alphas = by_component("variance_prior", variance, components)
+    dirichlet = np.array([positive("variance_prior", alpha) for alpha in alphas])
+    scale = positive("The cutpoints' scale", cutpoint[1])
+    return Priors(shape, rate, float(cutpoint[0]), scale, dirichlet)
 
 
 def sample(
@@ -82,9 +76,8 @@ def sample(
         posterior = dataset(variables, **dict(axes.values()))
         accepted, tried = np.sum([chain.tuning[1:] for chain in chains], axis=(0, 3))
         rates = {move: a / t for move, a, t in zip(MOVES, accepted, tried, strict=True) if t}
-        yield JointFit(
-            posterior, done, pd.Series(rates, name="acceptance"), design, priors, sampler
-        )
+        acceptance = pd.Series(rates, name="acceptance")
+        yield JointFit(posterior, done, acceptance, design, priors, sampler)
 
 
 def fit(
@@ -161,11 +154,9 @@ def fit(
     if not ties:
         refuse_ties(given, design.cells, design.schema)
         priors = priors._replace(shape=0.0)
-    if thin is None:
-        thin = int(np.clip(2500 // design.layout.trials.sum(), 5, 20))
-    sampler = Sampler(
-        UPDATES.index(update), cutpoints == "cowles", bool(tie_shift), whole("thin", thin, 1)
-    )
+    usual = int(np.clip(2500 // design.layout.trials.sum(), 5, 20))
+    thin = usual if thin is None else whole("thin", thin, 1)
+    sampler = Sampler(UPDATES.index(update), cutpoints == "cowles", bool(tie_shift), thin)
     plan = Plan.checked(1000 if draws is None else draws, warmup, chains, seed)
     for message in design.unidentified:
         warn(f"{message} The prior decides its share.", UserWarning)

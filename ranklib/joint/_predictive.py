@@ -68,24 +68,20 @@ def log_predictive(
     layout, blocks, sds = new.layout, _blocks(new), np.sqrt(shares[:, -1])
     rngs = rng.spawn(len(blocks))
 
-    def score(b: int) -> np.ndarray:
+    def score(b: int) -> list[float]:
         (j, cells), rng = blocks[b], rngs[b]
         means, extras = summed_effects(design, new.observed.iloc[cells], effects, shares, rng, True)
         if j >= len(new.ranked):
             responses = layout.successes[cells], layout.trials[cells]
-            return np.array(
-                [
-                    _likelihood.log_trials(m, v, *responses, sd, priors)
-                    for m, v, sd in zip(means, extras, sds, strict=True)
-                ]
-            )
+            return [
+                _likelihood.log_trials(m, v, *responses, sd, priors)
+                for m, v, sd in zip(means, extras, sds, strict=True)
+            ]
         tier = np.searchsorted(layout.tiers, cells, side="right")
         tiers = np.append(np.unique(tier, return_index=True)[1], len(cells))
         kappas = rng.gamma(priors.shape, 1 / priors.rate, len(sds)).clip(1e-9 * bool(priors.shape))
         draws = zip(means, np.sqrt(extras + shares[:, [-1]]), kappas, strict=True)
-        return np.array(
-            [_likelihood.log_ranking(rng, m, tiers, sd, kappa) for m, sd, kappa in draws]
-        )
+        return [_likelihood.log_ranking(rng, m, tiers, sd, kappa) for m, sd, kappa in draws]
 
     logs = np.array(in_parallel(score, range(len(blocks))))
     totals = logsumexp(logs, axis=1)
@@ -95,9 +91,5 @@ def log_predictive(
             f"{frail:.0%} of the held-out probabilities rest on a handful of draws, "
             "so the score may be too low."
         )
-    names = new.assessments
-    return pd.Series(
-        np.bincount([j for j, _ in blocks], totals - math.log(len(sds))),
-        names,
-        name="log_probability",
-    )
+    by_assessment = np.bincount([j for j, _ in blocks], totals - math.log(len(sds)))
+    return pd.Series(by_assessment, new.assessments, name="log_probability")

@@ -104,6 +104,5 @@ def draw_scores(rng: Generator, layout: Layout, priors: Priors, state: State, gi
         if gibbs:
             low = math.atan((cut - sd * below - priors.location) / priors.scale)
             high = math.atan((cut + sd * above - priors.location) / priors.scale)
-            state.cutpoint[j] = priors.location + priors.scale * math.tan(
-                low + (high - low) * uniform(rng)
-            )
+            angle = low + (high - low) * uniform(rng)
+            state.cutpoint[j] = priors.location + priors.scale * math.tan(angle)

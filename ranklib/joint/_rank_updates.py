@@ -74,9 +74,8 @@ def update_scores(
             low, high = _extremes(z, tiers[t], tiers[t + 1], -1)
             now = _tier_log(floor, low, high, ceiling, state.kappa[j])
             for c in range(tiers[t], tiers[t + 1]):
-                others = (
-                    (low, high) if low < z[c] < high else _extremes(z, tiers[t], tiers[t + 1], c)
-                )
+                inside = low < z[c] < high
+                others = (low, high) if inside else _extremes(z, tiers[t], tiers[t + 1], c)
                 new = truncated(rng, state.mean[c], sd, floor, ceiling)
                 ends = min(others[0], new), max(others[1], new)
                 then = _tier_log(floor, ends[0], ends[1], ceiling, state.kappa[j])

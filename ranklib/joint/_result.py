@@ -54,11 +54,6 @@ class JointFit(SampledFit):
         """How the table was understood, and what its design cannot show."""
         return self._design.notes
 
-    def _flat(self, name: str, most: int | None = None) -> np.ndarray:
-        """All chains' draws together, evenly thinned to about ``most``."""
-        step = max(1, self._plan.chains * self._plan.draws // most) if most else 1
-        return np.concatenate(self.posterior[name].to_numpy()[:, ::step])
-
     def summary(self, level: float = 0.9) -> pd.DataFrame:
         """Each effect's share of the variance, and the error's, with a central interval."""
         return intervals(self._flat("variance_share"), self.posterior.indexes["component"], level)
@@ -85,9 +80,8 @@ class JointFit(SampledFit):
         """Each ranking's kappa, and the chance that two random subjects, judged alone, would tie."""
         draws = self._flat("kappa")
         # The mean of exp(−|gap| / kappa) over a gap with variance 2.
-        return intervals(draws, self._design.ranked, level).assign(
-            tie_chance=erfcx(1 / draws.clip(1e-300)).mean(axis=0)
-        )
+        chance = erfcx(1 / draws.clip(1e-300)).mean(axis=0)
+        return intervals(draws, self._design.ranked, level).assign(tie_chance=chance)
 
     def _abilities(self, by: str | None) -> tuple[np.ndarray, pd.Series]:
         """Draws of the summed effects that a value of ``by`` fixes, and which values are linked."""
@@ -100,9 +94,8 @@ class JointFit(SampledFit):
         known, effects, parts = design.attributes(by), self._flat("effect"), []
         for (name, columns), offset in zip(schema.effects.items(), design.offsets, strict=False):
             if set(columns) <= set(known.columns):
-                parts.append(
-                    effects[:, offset + design.levels[name].get_indexer(key_index(known[columns]))]
-                )
+                level = design.levels[name].get_indexer(key_index(known[columns]))
+                parts.append(effects[:, offset + level])
         if not parts:
             raise ValueError(f"No effect depends on {by!r} alone, so its values have no order.")
         return np.sum(parts, axis=0), design.components(by)
@@ -118,9 +111,9 @@ class JointFit(SampledFit):
         ranks = pd.DataFrame(draws.T).groupby(groups.to_numpy()).rank(ascending=False).to_numpy()
         table = intervals(draws, groups.index, level)
         table["mean_rank"], table["best"] = ranks.mean(axis=1), (ranks == 1).mean(axis=1)
-        return (table.assign(group=groups) if groups.max() > 1 else table).sort_values(
-            "mean", ascending=False
-        )
+        if groups.max() > 1:
+            table["group"] = groups
+        return table.sort_values("mean", ascending=False)
 
     def beats(self, by: str | None = None) -> pd.DataFrame:
         """The probability that the row's ability, as in `ranking`, is above the column's."""
@@ -147,11 +140,7 @@ class JointFit(SampledFit):
                 "There are too many cells to predict them all. Pass the rows that you want."
             )
         shared = [name for name in subjects if name in assessments]
-        rows = (
-            subjects.merge(assessments, on=shared)
-            if shared
-            else subjects.merge(assessments, "cross")
-        )
+        rows = subjects.merge(assessments, "inner" if shared else "cross", shared or None)
         if loose := [name for name in schema.keys if name not in rows]:
             raise DataError(
                 f"{loose[0]!r} follows from neither subject nor assessment. Pass rows that give it."
@@ -203,18 +192,13 @@ class JointFit(SampledFit):
         """
         new = Design(checked_table(table), self._design.schema)
         draws = self._flat("effect", 500), self._flat("variance_share", 500)
-        return _predictive.log_predictive(
-            self._design, new, self._priors, *draws, self._plan.stream(2)
-        )
+        rng = self._plan.stream(2)
+        return _predictive.log_predictive(self._design, new, self._priors, *draws, rng)
 
     def simulate(self, seed: int | np.random.Generator | None = None) -> pd.DataFrame:
         """The observed cells again, with new responses from one posterior draw."""
         rng = np.random.default_rng(seed)
-        at = tuple(rng.integers([self._plan.chains, self._plan.draws]))
-        shares, *rest = (
-            self.posterior[n].to_numpy()[at]
-            for n in ("variance_share", "effect", "kappa", "cutpoint")
-        )
+        shares, *rest = self._one_draw(rng, "variance_share", "effect", "kappa", "cutpoint")
         return respond(rng, self._design, shares[-1], *rest)
 
     def _rates(self, table: pd.DataFrame) -> dict[str, float]:
@@ -231,10 +215,8 @@ class JointFit(SampledFit):
         if len(design.tried):
             subject = pd.factorize(design.observed[design.schema.subject][n:])[0]
             won, tried = (np.bincount(subject, table[role][n:]) for role in ("successes", "trials"))
-            found |= {
-                "success rate": won.sum() / tried.sum(),
-                "sd of subjects' success rates": np.std(won / tried),
-            }
+            found["success rate"] = won.sum() / tried.sum()
+            found["sd of subjects' success rates"] = np.std(won / tried)
         return found
 
     def check(self, replicates: int = 200, level: float = 0.9) -> pd.DataFrame:
@@ -261,8 +243,7 @@ class JointFit(SampledFit):
         self, name: str, level: float = 0.9, most: int = 30, ax: Axes | None = None
     ) -> Axes:
         """One effect's levels; if there are more than ``most``, the highest and the lowest."""
-        table = self.effects(name, level).sort_values("mean", ascending=False)
-        return _forest(ax, _extremes(table, most), f"effect of {name}")
+        return _forest(ax, _extremes(self.effects(name, level), most), f"effect of {name}")
 
     def plot_ranking(
         self, by: str | None = None, level: float = 0.9, most: int = 30, ax: Axes | None = None
@@ -280,7 +261,7 @@ class JointFit(SampledFit):
     def plot_cutpoints(self, level: float = 0.9, most: int = 30, ax: Axes | None = None) -> Axes:
         """The trial assessments, the hardest first."""
         table = self.cutpoints(level).rename(columns={"median": "mean"})
-        return _forest(ax, _extremes(table.sort_values("mean", ascending=False), most), "cutpoint")
+        return _forest(ax, _extremes(table, most), "cutpoint")
 
     def plot_ties(self, ax: Axes | None = None) -> Axes:
         """For each ranking, the chance that two neighbours tie, against the gap between them."""
@@ -299,8 +280,8 @@ class JointFit(SampledFit):
         self, rows: pd.DataFrame | None = None, most: int = 30, ax: Axes | None = None
     ) -> Axes:
         """The probabilities of `predict`; if there are more than ``most``, the highest and the lowest."""
-        table = self.predict(rows).sort_values("mean", ascending=False)
-        return _forest(ax, _extremes(table, most), "probability of a success or a win", (0, 1))
+        table = _extremes(self.predict(rows), most)
+        return _forest(ax, table, "probability of a success or a win", (0, 1))
 
     def plot_check(self, ax: Axes | None = None) -> Axes:
         """The rates of `check`: simulated as dots and lines, and observed as crosses."""
@@ -323,17 +304,13 @@ class JointFit(SampledFit):
             f"{count(design.cells[design.schema.subject].nunique(), 'subject')}; "
             f"{count(len(design.ranked), 'ranking')}; {count(len(design.tried), 'assessment')} of trials."
         )
-        lines = [
-            about,
-            *self.notes,
-            *self._verdict(),
-            "Shares of the variance, with 90% intervals:",
-        ]
+        lines = [about, *self.notes, *self._verdict()]
+        lines.append("Shares of the variance, with 90% intervals:")
         return f"Joint model, {UPDATES[self._sampler.update]} update", lines, self.summary()
 
 
 def _extremes(table: pd.DataFrame, most: int) -> pd.DataFrame:
-    spare = len(table) - whole("most", most, 2)
+    table, spare = table.sort_values("mean", ascending=False), len(table) - whole("most", most, 2)
     return table if spare <= 0 else pd.concat([table[: most // 2], table[most // 2 + spare :]])
 
 

@@ -15,11 +15,10 @@ from ranklib.mcmc._chains import Plan
 
 def state_of(fit: JointFit) -> dict[str, Any]:
     design, columns = fit._design, fit._design.schema.columns
+    responses = {role: columns[role] for role in ("rank", "successes", "trials")}
     return {
         "plan": asdict(fit._plan),
-        "table": design.cells.rename(
-            columns={role: columns[role] for role in ("rank", "successes", "trials")}
-        ),
+        "table": design.cells.rename(columns=responses),
         "columns": columns,
         "effects": list(design.levels),
         "notes": design.table_notes,
@@ -34,6 +33,5 @@ def restore(state: dict[str, Any], posterior: Any) -> JointFit:
     design.table_notes = state["notes"]
     sampler = Sampler(**state["sampler"] | {"update": UPDATES.index(state["sampler"]["update"])})
     acceptance = pd.Series(state["acceptance"], name="acceptance")
-    return JointFit(
-        posterior, Plan(**state["plan"]), acceptance, design, Priors(**state["priors"]), sampler
-    )
+    plan, priors = Plan(**state["plan"]), Priors(**state["priors"])
+    return JointFit(posterior, plan, acceptance, design, priors, sampler)

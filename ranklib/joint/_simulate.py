@@ -56,11 +56,7 @@ def respond(
 
 
 def _each(name: str, values: Any, assessments: pd.Index) -> np.ndarray:
-    given = (
-        pd.Series(values)
-        if isinstance(values, Mapping | pd.Series)
-        else pd.Series(values, assessments)
-    )
+    given = pd.Series(values, None if isinstance(values, Mapping | pd.Series) else assessments)
     found = given.reindex(assessments).to_numpy(float)
     if not np.isfinite(found).all():
         raise ValueError(
@@ -91,9 +87,8 @@ def simulate(
     rng, table = np.random.default_rng(seed), checked_table(design)
     variances = {name: share for name, share in shares.items() if name != "error"}
     error = 1 - sum(variances.values())
-    if not (
-        min(shares.values()) >= 0 and error > 0 and np.isclose(shares.get("error", error), error)
-    ):
+    sums_to_one = np.isclose(shares.get("error", error), error)
+    if not (min(shares.values()) >= 0 and error > 0 and sums_to_one):
         raise ValueError("Shares must not be negative, and must sum to 1 with a positive error.")
     schema = Schema(table, list(variances), columns)
     rank, successes, trials = (schema.columns[role] for role in ("rank", "successes", "trials"))
@@ -105,12 +100,9 @@ def simulate(
     if (kappas < 0).any():
         raise ValueError("kappa must not be negative.")
     effects = rng.normal(0, np.sqrt(list(variances.values()))[laid_out.layout.effect])
-    drawn = respond(
-        rng, laid_out, error, effects, kappas, _each("cutpoint", cutpoint, laid_out.tried)
-    )
-    others = table.drop(columns=[rank, successes, trials], errors="ignore").drop_duplicates(
-        schema.keys
-    )
+    cutpoints = _each("cutpoint", cutpoint, laid_out.tried)
+    drawn = respond(rng, laid_out, error, effects, kappas, cutpoints)
+    others = table.drop(columns=[rank, successes, trials], errors="ignore")
     parts = zip(laid_out.levels.items(), np.split(effects, laid_out.offsets[1:-1]), strict=True)
     truth = {name: pd.Series(values, index, name=name) for (name, index), values in parts}
-    return Simulation(others.merge(drawn, on=schema.keys), truth)
+    return Simulation(others.drop_duplicates(schema.keys).merge(drawn, on=schema.keys), truth)

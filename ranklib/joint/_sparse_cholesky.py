@@ -26,9 +26,7 @@ def analyse(nodes: np.ndarray, weights: np.ndarray, size: int, most_work: int) -
     cell = np.repeat(np.arange(len(nodes)), nodes.shape[1])
     design = coo_array((np.ones(nodes.size), (cell, nodes.ravel())), (len(nodes), size)).tocsr()
     gram = (design.T @ design.multiply(weights[:, None])).tocsr()
-    linked = [
-        set(row.tolist()) - {i} for i, row in enumerate(np.split(gram.indices, gram.indptr[1:-1]))
-    ]
+    linked = [set(row) - {i} for i, row in enumerate(gram.tolil().rows)]
 
     # Minimum degree: always eliminate the unknown with the fewest neighbours.
     queue, place, work = sorted((len(s), i) for i, s in enumerate(linked)), np.full(size, -1), 0

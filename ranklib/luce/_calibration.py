@@ -22,8 +22,7 @@ def replicate(rng: Generator, partial: bool, planted: bool, **_: object) -> Outc
     # The mistake is to read the ranks upside down, and the estimates with their signs turned.
     ranks = pd.DataFrame(noisy if planted else -noisy, columns=list("ABCD")).rank(axis=1)
     data = Rankings.from_ranks(ranks, {"x": x})
-    fit = luce.fit(
-        hide(rng, data, rng.choice(["last", "unknown"])) if partial else data, "item * x"
-    )
+    data = hide(rng, data, rng.choice(["last", "unknown"])) if partial else data
+    fit = luce.fit(data, "item * x")
     estimates = -fit.params if planted else fit.params
     return ndtr((truth[:, 1:].ravel() - estimates) / fit.bse).to_dict(), fit.converged

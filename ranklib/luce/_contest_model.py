@@ -27,13 +27,10 @@ class ContestModel(Model):
         matches, counts = self.data._matches, self.counts * self.weight
         assert matches is not None
         advantage, profile = self.design.advantage(self.data.covariates, self.counts > 0)
-        self.units = np.sqrt(np.bincount(profile, counts) @ advantage**2 / counts.sum()).clip(
-            1e-150
-        )
+        mean_squares = np.bincount(profile, counts) @ advantage**2 / counts.sum()
+        self.units = np.sqrt(mean_squares).clip(1e-150)
         key = (matches.sides[:, 0] + len(self.data.items) * profile) * len(self.data.items)
-        self.index, distinct = pd.factorize(
-            3 * (key + matches.sides[:, 1]) + (2 * matches.score).astype(int)
-        )
+        self.index, distinct = pd.factorize(3 * (key + matches.sides[:, 1]) + matches.outcome)
         rows = np.empty(len(distinct), np.int64)
         rows[self.index] = np.arange(len(matches))
         self.matches, self.raters = matches[rows], np.ones(1)
@@ -78,7 +75,7 @@ class ContestModel(Model):
         """Each answer's weight and log probability, its expected score less a half, and a draw's chance."""
         if self._latest and np.array_equal(theta, self._latest[0]):  # a step follows each score
             return self._latest[1:]
-        logs, outcome = self.log_chances(theta, self.leads), (2 * self.matches.score).astype(int)
+        logs, outcome = self.log_chances(theta, self.leads), self.matches.outcome
         own = logs[outcome, np.arange(len(outcome))]
         counted = (outcome != 1) | bool(self.tie_sizes)  # an unreported order says nothing
         loss, draw, win = np.exp(logs)
@@ -134,9 +131,8 @@ class ContestModel(Model):
         def times(vector: np.ndarray) -> np.ndarray:
             coef, tie = vector[: self.size], vector[self.size :]
             of_coef = back @ (variance * (self.leads @ coef)) + tie @ edge
-            return (
-                np.append(of_coef, edge @ coef + corner @ tie) + self._pull(vector) + 1e-12 * vector
-            )
+            of_tie = edge @ coef + corner @ tie
+            return np.append(of_coef, of_tie) + self._pull(vector) + 1e-12 * vector
 
         diagonal = np.append(back.power(2) @ variance, corner) + self.penalty + 1e-12
         whole = LinearOperator((len(theta),) * 2, times, dtype=float)

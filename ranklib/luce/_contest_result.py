@@ -1,10 +1,10 @@
-"""The fitted model for matches. It answers as any other does, without a table of all the items."""
+"""The fitted model for matches. Only `_general` builds a table of the matches by all the items."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -43,9 +43,8 @@ class ContestFit(LuceFit):
     def _inverse_information(self) -> tuple[np.ndarray, np.ndarray]:
         with suppress(LinAlgError):
             if self._is_ordinary:
-                root = cholesky(
-                    self._model.information(self._theta).T, overwrite_a=True, check_finite=False
-                )
+                information = self._model.information(self._theta)
+                root = cholesky(information.T, overwrite_a=True, check_finite=False)
                 upper = lapack.dpotri(root, overwrite_c=True)[0]
                 if upper.diagonal().max() < 1 / FLAT:
                     return upper + np.triu(upper, 1).T, np.empty((len(upper), 0))
@@ -68,11 +67,9 @@ class ContestFit(LuceFit):
     @property
     def params(self) -> pd.Series:
         """The coefficients of the log worths, and then the log of any tie parameter."""
-        return (
-            pd.Series(self._as_given(self._theta), self._names)
-            if self._is_ordinary
-            else super().params
-        )
+        if self._is_ordinary:  # then they need not wait for the covariance
+            return pd.Series(self._as_given(self._theta), self._names)
+        return super().params
 
     def _utilities(self, segment: int = 1) -> tuple[np.ndarray, np.ndarray]:
         one_of("segment", segment, [1])
@@ -83,9 +80,8 @@ class ContestFit(LuceFit):
 
     def _log_chances(self, data: Rankings, matches: Matches) -> np.ndarray:
         advantage, profile = self._model.design.advantage(data.covariates, data.counts >= 0)
-        return self._model.log_chances(
-            self._theta, self._model.leads_of(matches, advantage[profile])
-        )
+        leads = self._model.leads_of(matches, advantage[profile])
+        return self._model.log_chances(self._theta, leads)
 
     def log_predictive(
         self, data: Rankings, attributes: Mapping[str, Any] | None = None
@@ -96,7 +92,7 @@ class ContestFit(LuceFit):
         logs = self._log_chances(data, matches)
         if not self._model.davidson:  # a draw is then an order that we did not see
             logs[1] = 0
-        return logs[(2 * matches.score).astype(int), np.arange(len(matches))]
+        return logs[matches.outcome, np.arange(len(matches))]
 
     def simulate(self, seed: int | np.random.Generator | None = None) -> Rankings:
         """New results of the same matches."""
@@ -107,25 +103,5 @@ class ContestFit(LuceFit):
         score = (logs + rng.gumbel(size=logs.shape)).argmax(axis=0) / 2
         score = score if self._model.davidson else np.where(matches.score == 0.5, 0.5, score)
         known = data.covariates.iloc[rows].reset_index(drop=True)
-        return data._with(
-            ranks=replace(matches, score=score),
-            counts=np.ones_like(rows),
-            covariates=known,
-            notes=(),
-        )
-
-    def predict(
-        self,
-        new: Any = None,
-        attributes: Mapping[str, Any] | None = None,
-        *,
-        level: float | None = None,
-    ) -> pd.DataFrame:
-        """As for any rankings. ``attributes={"first": {"Ayr": 1, "Bath": 0}}`` asks about one match."""
-        return self._general.predict(new, attributes, level=level)
-
-    def check(
-        self, replicates: int = 200, level: float = 0.9, by: str | Sequence[str] | None = None
-    ) -> pd.DataFrame:
-        """Wins, by item and by pair, in the data and in simulations at the estimates."""
-        return self._general.check(replicates, level, by)
+        played = Matches(matches.sides, score)
+        return data._with(ranks=played, counts=np.ones_like(rows), covariates=known, notes=())

@@ -67,9 +67,8 @@ class Design:
             re.fullmatch(r"first(:[^:*/-]+)*", t) and not re.search(r"\bitem\b", t) for t in others
         )
         self.is_sparse = plain and data._matches is not None and (self.sided or not others)
-        self._advantage = Formula(
-            " + ".join(others) if self.is_sparse else None, ["first", *covariates]
-        )
+        advantage = " + ".join(others) if self.is_sparse else None
+        self._advantage = Formula(advantage, ["first", *covariates])
 
     def attributes_of(
         self, data: Rankings, given: Mapping[str, Any] | None = None
@@ -77,9 +76,8 @@ class Design:
         """The attributes, with ``first`` as it was in these matches."""
         own = dict(self.attributes)
         if self.sided and data._matches is not None:
-            own["first"] = pd.DataFrame(
-                data._matches.sides[:, :1] == np.arange(len(data.items)), columns=data.items
-            )
+            is_first = data._matches.sides[:, :1] == np.arange(len(data.items))
+            own["first"] = pd.DataFrame(is_first, columns=data.items)
         elif self.sided and "first" not in (given or {}):
             raise DataError("The formula has `first`, so the data must be matches.")
         return own | dict(given or {})
@@ -156,9 +154,8 @@ class Design:
         for k, term in enumerate(terms):
             # A term with a column for every level sums to something common, so one must go.
             full = not np.ptp(values[..., terms == term].sum(axis=2), axis=1).any()
-            if np.ptp(values[..., k], axis=1).any() and not (
-                full and values[:, reference, k].any()
-            ):
+            varies = np.ptp(values[..., k], axis=1).any()
+            if varies and not (full and values[:, reference, k].any()):
                 self._kept.append(k)
         self.names = [names[k].replace("item[T.", "item[") for k in self._kept]
         for name in (n for n in self.formula.columns if not any(n in kept for kept in self.names)):
@@ -178,9 +175,7 @@ def attributes(data: Rankings) -> dict[str, pd.DataFrame]:
     first, found = data.items[0], {}
     for name in (name for name in data.covariates if name.endswith((f".{first}", f"_{first}"))):
         names = [name.removesuffix(first) + item for item in data.items]
-        if (
-            set(names) <= set(data.covariates)
-            and (stem := name[: -len(first) - 1]) not in data.covariates
-        ):
+        stem = name[: -len(first) - 1]
+        if set(names) <= set(data.covariates) and stem not in data.covariates:
             found[stem] = data.covariates[names].set_axis(data.items, axis=1)
     return found

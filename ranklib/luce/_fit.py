@@ -15,6 +15,7 @@ from ranklib.luce._model import Model
 from ranklib.luce._result import FEW_CLUSTERS, LuceFit
 from ranklib.rankings import Rankings, require_rankings
 
+_PENALTY = "a penalty such as penalty=0.1."
 _SCOUTED = 2000  # distinct answers, beyond which the starts are tried on a sample
 
 
@@ -105,9 +106,9 @@ def _mixture(
     if len(sample.weight) > _SCOUTED:
         counts = rng.multinomial(_SCOUTED, sample.weight / sample.weight.sum())
         sample = sample._replace(weight=1.0 * counts).rows(counts > 0)
-    fewer = (
-        single if segments == 2 else _mixture(model, single, segments - 1, starts // 3 + 1, seed)[0]
-    )
+    fewer = single
+    if segments > 2:
+        fewer = _mixture(model, single, segments - 1, starts // 3 + 1, seed)[0]
     small = list(_small_starts(model, fewer, sample, starts // 3))
     thetas = [*_random_starts(model, single, segments, starts - len(small), rng), *small]
     ends = [_finish(model, _em(model, theta, sample, 3), sample, 1e-8) for theta in thetas]
@@ -184,9 +185,9 @@ def fit(
         model.refuse_unbeaten()
     result = finish(model, _newton(model), np.zeros(1), None)
     if lost := list(result.params.index[result.params.isna()]):
-        cure = "Simplify the formula, or pass a penalty such as penalty=0.1."
-        if penalty or any(name.startswith("log tie") for name in lost):  # no penalty reaches those
-            cure = 'Pass ties="unreported", with a penalty such as penalty=0.1.'
+        cure = "Simplify the formula, or pass " + ("a larger penalty." if penalty else _PENALTY)
+        if any(name.startswith("log tie") for name in lost):  # no penalty reaches those
+            cure = 'Pass ties="unreported"' + ("." if penalty else f", with {_PENALTY}")
         raise DataError(
             f"No finite maximum exists, or no single one, for {listing(lost)}: the data never go against "
             f"them, or say nothing of them. {cure}"

@@ -25,9 +25,8 @@ def leagues(data: Rankings) -> tuple[np.ndarray, np.ndarray]:
     row, item, _ = data._entries()
     row, item, p = row[data.counts[row] > 0], item[data.counts[row] > 0], len(data.items)
     together = row[1:] == row[:-1]
-    graph = coo_array(
-        (np.ones(together.sum(), bool), (item[1:][together], item[:-1][together])), (p, p)
-    )
+    ends = item[1:][together], item[:-1][together]
+    graph = coo_array((np.ones(together.sum(), bool), ends), (p, p))
     label = connected_components(graph, directed=False)[1]
     names = pd.Series(data.items).groupby(label).agg(["size", "min"])
     order = names.sort_values(["size", "min"], ascending=[False, True]).index
@@ -72,17 +71,9 @@ def plot(board: pd.DataFrame, about: str, ax: Axes | None) -> Axes:
     from ranklib._core import drawing as draw
 
     league = board.get("league", pd.Series(1, board.index))
-    ax, at = (
-        draw.axes(ax, 7, 1.3 + max(0.165 * len(board), min(0.3 * len(board), 4))),
-        range(len(board)),
-    )
-    ax.barh(
-        at,
-        board["worst_rank"] - board["best_rank"] + 0.8,
-        0.6,
-        board["best_rank"] - 0.4,
-        color=draw.SKY,
-    )
+    ax = draw.axes(ax, 7, 1.3 + max(0.165 * len(board), min(0.3 * len(board), 4)))
+    at, best, worst = range(len(board)), board["best_rank"], board["worst_rank"]
+    ax.barh(at, worst - best + 0.8, 0.6, best - 0.4, color=draw.SKY)
     ax.plot(board.groupby(league).cumcount() + 1, at, "o", color=draw.BLUE, markersize=3)
     for edge in np.flatnonzero(np.diff(league)):
         ax.axhline(edge + 0.5, color="black", linewidth=0.8)
@@ -91,7 +82,6 @@ def plot(board: pd.DataFrame, about: str, ax: Axes | None) -> Axes:
     ax.tick_params(axis="y", labelsize=8 if len(board) > 30 else None)
     ax.locator_params(axis="x", integer=True)
     ax.grid(alpha=0.2)
-    ax.set(
-        xlabel=f"rank{' within its league' * ('league' in board)}, with {about}", xlim=(0.4, None)
-    )
+    within = " within its league" if "league" in board else ""
+    ax.set(xlabel=f"rank{within}, with {about}", xlim=(0.4, None))
     return ax

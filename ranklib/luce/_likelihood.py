@@ -112,11 +112,8 @@ def information(answers: Answers, utilities: np.ndarray) -> np.ndarray:
         cells, curve = answers.cell[tie.row, tie.tied], tie.curve * weight[tie.row]
         stages[tie.row, tie.after] += (tie.slope + tie.curve.sum(axis=2)).sum(axis=1, keepdims=True)
         add(cells[..., None], cells[:, None], curve / 2)
-        later = (
-            worth[tie.row[:, 0]]
-            / total[tie.row, tie.after]
-            * (np.arange(worth.shape[1]) >= tie.after)
-        )
+        is_later = np.arange(worth.shape[1]) >= tie.after
+        later = worth[tie.row[:, 0]] / total[tie.row, tie.after] * is_later
         add(cells[..., None], answers.cell[tie.row], -curve.sum(axis=2)[..., None] * later[:, None])
     lead = weight * worth * (stages / total**2).cumsum(axis=1)
     s, t = np.triu_indices(worth.shape[1], 1)
@@ -149,9 +146,8 @@ def davidson(
     size = np.take_along_axis(answers.size, start, axis=1)
     slope = (np.arange(stage.shape[1]) < start + size) / size.clip(1)
     chosen = {n: (answers.size == n).sum(axis=1) for n in log_ties}
-    logs = (slope * utility - stage * np.log(total)).sum(axis=1) + sum(
-        chosen[n] * log_ties[n] for n in log_ties
-    )
+    logs = (slope * utility - stage * np.log(total)).sum(axis=1)
+    logs += sum(chosen[n] * log_ties[n] for n in log_ties)
     for n in sums:  # back through the recursion
         pull = stage * math.exp(log_ties.get(n, 0)) / total
         for degree in range(n - 1, -1, -1):

@@ -60,9 +60,8 @@ class Model:
 
     def _arrange(self) -> None:
         data, design = self.data, self.design
-        self.x, self.profile = design.matrix(
-            data.items, data.covariates, design.attributes_of(data), self.counts > 0
-        )
+        attributes, used = design.attributes_of(data), self.counts > 0
+        self.x, self.profile = design.matrix(data.items, data.covariates, attributes, used)
         self.answers, self.index = self.arranged(data, self.profile, self.counts * self.weight)
         used = self.answers.size[self.answers.weight > 0]
         if not used.any() or self.davidson and not self._has_a_win():
@@ -89,9 +88,8 @@ class Model:
 
     def _has_a_win(self) -> bool:
         answers = self.answers.rows(self.answers.weight > 0)
-        return bool(
-            ((answers.size[:, 0] > 0) & (answers.size[:, 0] < answers.present.sum(axis=1))).any()
-        )
+        tied_first = answers.size[:, 0]
+        return bool(((tied_first > 0) & (tied_first < answers.present.sum(axis=1))).any())
 
     def arranged(
         self, data: Rankings, profile: np.ndarray, counts: np.ndarray
@@ -102,16 +100,13 @@ class Model:
         ranks, index = distinct_rows(data.ranks, profile)
         own, weight = np.empty(len(ranks), np.int64), np.bincount(index, counts)
         own[index] = profile
-        return _likelihood.arrange(
-            ranks, own, weight, data.unranked == "last", self.davidson
-        ), index
+        answers = _likelihood.arrange(ranks, own, weight, data.unranked == "last", self.davidson)
+        return answers, index
 
     def _whitening(self) -> np.ndarray:
         """After this, a coefficient's square is a rater's mean sum of squared centred utilities."""
-        centred = (self.x - self.x.mean(axis=1, keepdims=True)) * np.sqrt(self.raters)[
-            :, None, None
-        ]
-        flat = centred.reshape(-1, centred.shape[2])
+        centred = self.x - self.x.mean(axis=1, keepdims=True)
+        flat = (centred * np.sqrt(self.raters)[:, None, None]).reshape(-1, centred.shape[2])
         root = np.linalg.qr(np.vstack([flat, np.zeros((flat.shape[1],) * 2)]), mode="r")
         for k in np.flatnonzero(np.abs(np.diag(root)) <= 1e-10 * np.linalg.norm(flat, axis=0))[:1]:
             raise DataError(
@@ -147,9 +142,8 @@ class Model:
         self, answers: Answers, utilities: np.ndarray, ties: np.ndarray
     ) -> tuple[np.ndarray, ...]:
         if self.davidson:
-            return _likelihood.davidson(
-                answers, utilities, dict(zip(self.tie_sizes, ties, strict=True))
-            )
+            log_ties = dict(zip(self.tie_sizes, ties, strict=True))
+            return _likelihood.davidson(answers, utilities, log_ties)
         return *_likelihood.unreported(answers, utilities), np.empty((len(answers.weight), 0))
 
     def score(
@@ -158,9 +152,8 @@ class Model:
         """The penalised log-likelihood, its gradient, and each answer's chance of each segment."""
         answers = self.answers if answers is None else answers
         coef, ties, log_shares = self.split(theta)
-        logs, slopes, of_ties = zip(
-            *(self.logs(answers, self.z @ c, ties) for c in coef), strict=True
-        )
+        by_segment = [self.logs(answers, self.z @ own, ties) for own in coef]
+        logs, slopes, of_ties = zip(*by_segment, strict=True)
         joint = np.array(logs) + log_shares[:, None]
         total = np.logaddexp.reduce(joint)
         membership = np.exp(joint - total)
@@ -174,11 +167,8 @@ class Model:
             np.einsum("sa,sat->t", weights, np.array(of_ties)),
             (weights.sum(axis=1) - np.exp(log_shares) * answers.weight.sum())[1:],
         ]
-        return (
-            total @ answers.weight - self.shrinkage(theta),
-            np.concatenate(gradient),
-            membership,
-        )
+        value = total @ answers.weight - self.shrinkage(theta)
+        return value, np.concatenate(gradient), membership
 
     def answer_scores(self, theta: np.ndarray) -> np.ndarray:
         """Each distinct answer's own gradient, as (answer, parameter)."""
@@ -220,8 +210,5 @@ class Model:
         if len(theta) == self.size:
             return self.segment_information(theta, self.answers)
         steps = 1e-4 * np.eye(len(theta))
-        rows = [
-            self.score(theta - h, self.answers)[1] - self.score(theta + h, self.answers)[1]
-            for h in steps
-        ]
+        rows = [self.score(theta - h)[1] - self.score(theta + h)[1] for h in steps]
         return (np.array(rows) + np.transpose(rows)) / 4e-4

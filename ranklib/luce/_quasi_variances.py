@@ -14,9 +14,7 @@ def quasi_errors(covariance: np.ndarray) -> tuple[np.ndarray, str]:
     quasi = np.diag(covariance) + 1e-12
     for _ in range(500):  # a fixed point of the gamma likelihood, which keeps each positive
         sums = quasi + quasi[:, None]
-        quasi = quasi * np.sqrt(
-            (apart * contrasts / sums**2).sum(axis=1) / (apart / sums).sum(axis=1)
-        )
+        quasi *= np.sqrt((apart * contrasts / sums**2).sum(axis=1) / (apart / sums).sum(axis=1))
     worst = np.exp((apart * abs(np.log((quasi + quasi[:, None]) / contrasts))).max() / 2)
     if not worst > _TOLERANCE:
         return np.sqrt(quasi), ""

@@ -10,12 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
-from scipy.special import chdtrc, expit, logit, ndtri, softmax
+from scipy.special import expit, ndtri, softmax
 
 from ranklib._core.arguments import one_of, tails
 from ranklib._core.errors import DataError, count, listing, silenced, warn
 from ranklib._core.groups import as_list
-from ranklib._core.likelihood import LikelihoodFit, LikelihoodRatio, wald_table, with_p_as_text
+from ranklib._core.likelihood import (
+    LikelihoodFit,
+    LikelihoodRatio,
+    logit_interval,
+    wald_table,
+    with_p_as_text,
+)
 from ranklib._core.matches import Matches
 from ranklib._core.midranks import unranked_last
 from ranklib._core.orderings import label
@@ -163,7 +169,7 @@ class LuceFit(LikelihoodFit):
         With covariates it is the mean over the raters.
         """
         shares = [self._model.raters @ softmax(self._model.neutral(c), axis=1) for c in self._coef]
-        table = pd.DataFrame(shares, self.shares.index, pd.Index(self.data.items, name="item"))
+        table = pd.DataFrame(shares, self.shares.index, self.data._index)
         return table.iloc[0].rename("worth") if len(table) == 1 else table
 
     def _utilities(self, segment: int = 1) -> tuple[np.ndarray, np.ndarray]:
@@ -171,9 +177,8 @@ class LuceFit(LikelihoodFit):
         one_of("segment", segment, self.shares.index)
         model = self._model
         rows, at = np.zeros((len(self.data.items), len(self._theta))), (segment - 1) * model.size
-        rows[:, at : at + model.size] = np.tensordot(
-            model.raters, model.neutral(np.eye(model.size)), 1
-        )
+        slopes = model.neutral(np.eye(model.size))
+        rows[:, at : at + model.size] = np.tensordot(model.raters, slopes, 1)
         return self._linear(rows - rows.mean(axis=0))
 
     def utilities(self, segment: int = 1) -> pd.DataFrame:
@@ -186,8 +191,7 @@ class LuceFit(LikelihoodFit):
         quasi, doubt = quasi_errors(covariance)
         if doubt:
             warn(doubt, UserWarning)
-        items = pd.Index(self.data.items, name="item")
-        table = pd.DataFrame({"utility": values, "quasi_se": quasi}, items)
+        table = pd.DataFrame({"utility": values, "quasi_se": quasi}, self.data._index)
         return table.sort_values("utility", ascending=False)
 
     def contrasts(self, against: Any = None, level: float = 0.95, segment: int = 1) -> pd.DataFrame:
@@ -198,9 +202,8 @@ class LuceFit(LikelihoodFit):
         values, covariance = self._utilities(segment)
         first, second = np.nonzero(1 - np.eye(len(values)))
         if against is not None:
-            first, second = (
-                side[second == self.data._position(against)] for side in (first, second)
-            )
+            keep = second == self.data._position(against)
+            first, second = first[keep], second[keep]
         items = np.array(self.data.items)
         index = pd.MultiIndex.from_arrays([items[first], items[second]], names=["item", "against"])
         differences = pd.Series(values[first] - values[second], index)
@@ -216,10 +219,8 @@ class LuceFit(LikelihoodFit):
         """
         if len(self._coef) > 1:
             raise ValueError("A leaderboard needs one segment. See utilities(segment) for each.")
-        data, free = (
-            self.data._with(counts=self._model.counts),
-            "item" in self._model.design.formula.columns,
-        )
+        data = self.data._with(counts=self._model.counts)
+        free = "item" in self._model.design.formula.columns
         return _leaderboard.table(data, *self._utilities(), free, level, simultaneous)
 
     def plot_leaderboard(
@@ -235,6 +236,7 @@ class LuceFit(LikelihoodFit):
 
     @property
     def _general(self) -> LuceFit:
+        """The same estimates, in the model that has a table of all the items."""
         return self
 
     def predict(
@@ -250,43 +252,39 @@ class LuceFit(LikelihoodFit):
         may also be `Rankings`, or one rater's Series or dict. If the formula does not name ``item``,
         then ``attributes`` may be those of new items. With a ``level`` such as 0.95 there is a row
         for each rater and item: the ``chance``, and its interval from ``lower`` to ``upper``.
+        For matches, ``attributes={"first": {"Ayr": 1, "Bath": 0}}`` asks about one match.
         """
-        model, given, items = self._model, attributes or {}, self.data.items
+        fit, given, items = self._general, attributes or {}, self.data.items
+        model = fit._model
         attributes = dict(model.design.attributes) | dict(given)
         raters, used = raters_of(new, model, attributes)
         for values in given.values():
             names = [label(name) for name in dict(values)]
             items = items if set(names) == set(items) else names
         x, profile = model.design.matrix(items, raters, attributes, used)
-        z, shares = x @ model.to_given, self.shares.to_numpy()
-        chances = np.where(
-            used[:, None], (softmax(z @ self._coef.T, axis=1) @ shares)[profile], np.nan
-        )
+        z = x @ model.to_given
+        chances = softmax(z @ fit._coef.T, axis=1) @ self.shares.to_numpy()
+        chances = np.where(used[:, None], chances[profile], np.nan)
         table = pd.DataFrame(chances, raters.index, pd.Index(items, name="item"))
         if level is None:
             return table
-        # The delta method, on the logit scale so that the interval stays between 0 and 1.
-        slopes, (covariance, flat) = chance_slopes(model, z, self._theta), self._covariance
+        slopes, (covariance, flat) = chance_slopes(model, z, fit._theta), fit._covariance
         lost = np.linalg.norm(slopes @ flat, axis=2) > 1e-2
-        errors = np.where(lost, np.nan, np.sqrt((slopes @ covariance * slopes).sum(axis=2)))[
-            profile
-        ]
-        reach = ndtri(tails(level)[1]) * errors / (chances * (1 - chances)).clip(1e-300)
-        columns = [chances, expit(logit(chances) - reach), expit(logit(chances) + reach)]
+        errors = np.where(lost, np.nan, np.sqrt((slopes @ covariance * slopes).sum(axis=2)))
+        columns = logit_interval(chances, errors[profile], level)
         index = pd.MultiIndex.from_product([raters.index, table.columns])
         return pd.DataFrame(np.reshape(columns, (3, -1)).T, index, ["chance", "lower", "upper"])
 
     def pairwise(self) -> pd.DataFrame:
         """The chance that a rater like the data's puts the row's item above the column's, ties aside."""
-        model, items = self._model, pd.Index(self.data.items, name="item")
+        model, items = self._model, self.data._index
         utilities = model.neutral(self._coef.T)
         rows = [
             model.raters @ (expit(utilities[:, [i]] - utilities) @ self.shares.to_numpy())
             for i in range(len(items))
         ]
-        return pd.DataFrame(rows, items, items.rename("preferred to")).mask(
-            np.eye(len(items), dtype=bool)
-        )
+        table = pd.DataFrame(rows, items, items.rename("preferred to"))
+        return table.mask(np.eye(len(items), dtype=bool))
 
     def log_predictive(
         self, data: Rankings, attributes: Mapping[str, Any] | None = None
@@ -306,10 +304,8 @@ class LuceFit(LikelihoodFit):
         self._require_same_model(restricted)
         full, small = self._general._model, restricted._general._model
         ours, theirs = answered(self.data), answered(with_items(restricted.data, self.data.items))
-        if not (
-            np.array_equal(ours.filled(), theirs.filled(), True)
-            and np.array_equal(ours.counts, theirs.counts)
-        ):
+        same_ranks = np.array_equal(ours.filled(), theirs.filled(), equal_nan=True)
+        if not (same_ranks and np.array_equal(ours.counts, theirs.counts)):
             raise DataError("The two fits are of different rankings.")
         if full.weights or small.weights or full.cluster or small.cluster:
             raise ValueError(
@@ -326,13 +322,8 @@ class LuceFit(LikelihoodFit):
             (z - z.mean(axis=1, keepdims=True)).reshape(-1, z.shape[2])
             for z in (full.z[pairs[0]], small.z[pairs[1]][:, order])
         )
-        df = full.size - small.size
-        if df <= 0 or not np.allclose(large @ np.linalg.lstsq(large, inner)[0], inner, atol=1e-6):
-            raise ValueError(
-                "The models are not nested. Call larger.lr_test(smaller), or compare aic."
-            )
-        statistic = max(2 * (self.llf - restricted.llf), 0.0)
-        return LikelihoodRatio(statistic, df, float(chdtrc(df, statistic)))
+        nested = np.allclose(large @ np.linalg.lstsq(large, inner)[0], inner, atol=1e-6)
+        return self._likelihood_ratio(restricted, nested)
 
     def _draw(self, rng: np.random.Generator, rows: np.ndarray) -> np.ndarray:
         """New ranks for these rows of the data, with the same items on offer and as many ranked."""
@@ -358,14 +349,8 @@ class LuceFit(LikelihoodFit):
         if self.data._matches is not None:
             sides = self.data._matches.sides[rows]
             ranks = Matches(sides, 2 - ranks[np.arange(len(rows)), sides[:, 0]])
-        known = self.data.covariates.iloc[rows]
-        return Rankings(
-            self.data.items,
-            ranks,
-            np.ones_like(rows),
-            known.reset_index(drop=True),
-            self.data.unranked,
-        )
+        known = self.data.covariates.iloc[rows].reset_index(drop=True)
+        return self.data._with(ranks=ranks, counts=np.ones_like(rows), covariates=known, notes=())
 
     def check(
         self, replicates: int = 200, level: float = 0.9, by: str | Sequence[str] | None = None
@@ -374,7 +359,8 @@ class LuceFit(LikelihoodFit):
         rng, last = np.random.default_rng(0), self.data.unranked == "last"
 
         def draw(rows: np.ndarray) -> np.ndarray:
-            return unranked_last(self._draw(rng, rows)) if last else self._draw(rng, rows)
+            ranks = self._general._draw(rng, rows)
+            return unranked_last(ranks) if last else ranks
 
         data = replace(self.data, counts=self._model.counts)
         return check_rankings(data, as_list(by), draw, rng, replicates, level, self._model.weight)
@@ -434,13 +420,9 @@ class LuceFit(LikelihoodFit):
                 "allow for the weights."
             )
         lines += self._cautions()
-        lines += unused_weights(
-            self.data.covariates.drop(columns=model.design.covariates), model.weights
-        )
+        unused = self.data.covariates.drop(columns=model.design.covariates)
+        lines += unused_weights(unused, model.weights)
         if model.penalty:
             lines.append(f"A penalty of {model.penalty:g} pulls the log worths together.")
-        return (
-            "Plackett-Luce model",
-            lines + (self.problems or ["Converged."]),
-            with_p_as_text(self.summary()),
-        )
+        lines += self.problems or ["Converged."]
+        return "Plackett-Luce model", lines, with_p_as_text(self.summary())

@@ -10,7 +10,8 @@ import pandas as pd
 from ranklib._core.arguments import whole
 from ranklib._core.errors import DataError
 from ranklib._core.midranks import mid_ranks
-from ranklib.rankings import Rankings
+from ranklib._core.orderings import letters
+from ranklib.rankings import Rankings, ranked_by_utility
 
 
 def draw_with_ties(
@@ -27,9 +28,8 @@ def draw_with_ties(
     logs = utilities @ member.T / member.sum(axis=1) + [log_ties.get(len(s), 0) for s in sets]
     stages, out = np.full(left.shape, np.nan), np.full(seen.shape, np.nan)
     for stage in range(length):
-        best = np.where(~left @ member.T, -np.inf, logs + rng.gumbel(size=logs.shape)).argmax(
-            axis=1
-        )
+        noisy = np.where(~left @ member.T, -np.inf, logs + rng.gumbel(size=logs.shape))
+        best = noisy.argmax(axis=1)
         stages[member[best] & left], left = stage, left & ~member[best]
     np.put_along_axis(out, order, stages, axis=1)
     return mid_ranks(out)
@@ -52,11 +52,7 @@ def simulate(
     given = pd.Series(worths, dtype=float)
     if not (np.isfinite(given) & (given > 0)).all():
         raise ValueError("Worths must be positive numbers.")
-    if isinstance(given.index, pd.RangeIndex):
-        given.index = [chr(65 + i % 26) * (i // 26 + 1) for i in given.index]
+    items = letters(len(given)) if isinstance(given.index, pd.RangeIndex) else given.index
     # Sorting log worths plus Gumbel noise is the same as choosing one item after another.
     noise = np.random.default_rng(seed).gumbel(size=(whole("raters", raters, 1), len(given)))
-    ranks = pd.DataFrame(mid_ranks(-np.log(given.to_numpy()) - noise), columns=given.index)
-    if top is None:
-        return Rankings.from_ranks(ranks)
-    return Rankings.from_ranks(ranks.where(ranks <= whole("top", top, 1)), unranked="last")
+    return ranked_by_utility(np.log(given.to_numpy()) + noise, items, top)

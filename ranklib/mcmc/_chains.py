@@ -145,10 +145,9 @@ def longer_runs(
         for c, chain in enumerate(chains):
             chain.out = [values[c] for values in new]
         run(chains, part, progress, "Sampling further" if kept else "Sampling")
-        kept = (
-            [np.concatenate(pair, axis=1) for pair in zip(kept, new, strict=True)] if kept else new
-        )
-        plan = replace(plan, draws=kept[0].shape[1])
+        if kept:
+            new = [np.concatenate(pair, axis=1) for pair in zip(kept, new, strict=True)]
+        kept, plan = new, replace(plan, draws=new[0].shape[1])
         yield plan, kept
         if 2 * plan.draws > most or 2 * sum(values.nbytes for values in kept) > _MOST_BYTES:
             return

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import binding
 from numba import types
@@ -20,10 +20,8 @@ def _from_scipy(name: str) -> Callable[[float, int], float]:
     # Called by symbol, because a pointer would keep its callers out of numba's cache.
     address = get_cython_function_address("scipy.special.cython_special", name)
     binding.add_symbol(f"ranklib_{name}", address)
-    function: Any = types.ExternalFunction(
-        f"ranklib_{name}", types.float64(types.float64, types.intc)
-    )
-    return function
+    signature = types.float64(types.float64, types.intc)
+    return cast(Any, types.ExternalFunction(f"ranklib_{name}", signature))
 
 
 _ndtri, _ndtri_exp = _from_scipy("ndtri"), _from_scipy("ndtri_exp")

@@ -49,9 +49,8 @@ def check_rankings(
 
     names = [f"{item} first" for item in data.items]
     names += [ranking_name(np.array([1, 2]), [data.items[a], data.items[b]]) for a, b in pairs]
-    index = pd.MultiIndex.from_product(
-        [group_names(labels), names], names=["group", "share of raters"]
-    )
+    levels = [group_names(labels), names]
+    index = pd.MultiIndex.from_product(levels, names=["group", "share of raters"])
     simulated = [shares(draw(given_rows[rows])) for _ in range(whole("replicates", replicates, 2))]
     table = intervals(np.array(simulated), index if by else index.droplevel(0), level)
     table.insert(0, "observed", shares(seen))

@@ -69,6 +69,16 @@ class SampledFit(Reported, Saved):
         """The seed that repeats this fit, also when none was given."""
         return self._plan.seed
 
+    def _flat(self, name: str, most: int | None = None, posterior: Any = None) -> np.ndarray:
+        """A variable's draws from all chains together, evenly thinned to about ``most``."""
+        step = max(1, self._plan.chains * self._plan.draws // most) if most else 1
+        draws = (self.posterior if posterior is None else posterior)[name].to_numpy()
+        return np.concatenate(draws[:, ::step])
+
+    def _one_draw(self, rng: np.random.Generator, *names: str) -> list[np.ndarray]:
+        at = tuple(rng.integers([self._plan.chains, self._plan.draws]))
+        return [self.posterior[name].to_numpy()[at] for name in names]
+
     def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         """The (chain, draw) arrays on which convergence is judged."""
         raise NotImplementedError

@@ -18,6 +18,8 @@ from ranklib.mub._model import Model
 from ranklib.mub._result import MubFit
 from ranklib.rankings import Rankings
 
+_LIMITS = {"accelerated": (1e-10, 500), "em": (1e-6, 10_000)}  # tolerance, and iterations
+
 
 def fit(
     data: pd.DataFrame | Rankings,
@@ -73,7 +75,7 @@ def fit(
     {'beta[Intercept]': 2.15, 'gamma[Intercept]': 0.32, 'gamma[PID]': 0.2}
     """
     one_of("information", information, KINDS)
-    one_of("method", method, ["accelerated", "em"])
+    one_of("method", method, _LIMITS)
     one_of("missing", missing, ["warn", "drop", "raise"])
     m = None if m is None else checked_scale(m, None)[0]
     if not isinstance(data, Rankings):
@@ -100,18 +102,15 @@ def fit(
             f"values give the same distribution. This model needs m of at least {least}."
         )
 
-    plain = method == "em"
-    tolerance = (
-        (1e-6 if plain else 1e-10) if tolerance is None else positive("tolerance", tolerance)
-    )
-    most = (10_000 if plain else 500) if max_iterations is None else max_iterations
-    limits = tolerance, whole("max_iterations", most, 1)
-    found = _multistart.maxima(
-        model.problem, whole("starts", starts, 1), *((1e-10, 500) if plain else limits)
-    )
-    run = found[0]
-    if plain:
+    tolerance = _LIMITS[method][0] if tolerance is None else positive("tolerance", tolerance)
+    most = _LIMITS[method][1] if max_iterations is None else max_iterations
+    limits, starts = (tolerance, whole("max_iterations", most, 1)), whole("starts", starts, 1)
+    if method == "em":  # the default method then shows whether it stopped short
+        found = _multistart.maxima(model.problem, starts, *_LIMITS["accelerated"])
         run = plain_em(model.problem, _multistart.papers_start(model.problem), *limits)
+    else:
+        found = _multistart.maxima(model.problem, starts, *limits)
+        run = found[0]
     result = MubFit(
         _model=model,
         _coef=run.coef,
@@ -144,10 +143,8 @@ def _complete_rows(
     if not (keep & (rows.high - rows.low + 1 < rows.m)).any():
         raise DataError(f"No rater has an answer for {rows.name!r} and every covariate.")
     if dropped and missing == "warn":
-        where = ", ".join(
-            f"{name!r} {rows.weight[gap].sum():,}" for name, gap in gaps.items() if gap.any()
-        )
-        message = f"Left out {count(dropped, 'rater')} with missing values ({where})."
+        where = [f"{name!r} {rows.weight[gap].sum():,}" for name, gap in gaps.items() if gap.any()]
+        message = f"Left out {count(dropped, 'rater')} with missing values ({', '.join(where)})."
         warn(f'{message} Pass missing="drop" if that is what you want.', UserWarning)
     return rows.rows(keep), dropped
 
@@ -164,14 +161,10 @@ def fit_counts(counts: Any, **options: Any) -> MubFit:
     if not labelled and np.ndim(counts) != 1:
         raise DataError("counts must be one row. For groups, use fit() with weights=.")
     table = pd.Series(counts)
+    by_frequency = table.name == "count" and table.is_monotonic_decreasing
     if isinstance(table.index, pd.CategoricalIndex) and table.index.ordered:
         table = table.reindex(table.index.categories, fill_value=0)
-    elif (
-        table.name == "count"
-        and table.is_monotonic_decreasing
-        and table.index.dtype.kind == "O"
-        and "levels" not in options
-    ):
+    elif by_frequency and table.index.dtype.kind == "O" and "levels" not in options:
         raise DataError(
             "value_counts() sorts by frequency, so give the scale's order with levels=."
         )

@@ -26,9 +26,8 @@ def observed_and_fitted(table: pd.DataFrame, response: str, ax: Axes | None) -> 
         colour = draw.colour(g) if len(groups) > 1 else draw.SKY
         bars.append(ax.bar(at, observed, width, color=colour, alpha=0.8))
         (dots,) = ax.plot(at, fitted, "o", color="black", markersize=4)
-    draw.legend(
-        ax, [*bars, dots], [*groups, "fitted"], table.index.names[0] if len(bars) > 1 else ""
-    )
+    title = table.index.names[0] if len(bars) > 1 else ""
+    draw.legend(ax, [*bars, dots], [*groups, "fitted"], title)
     _scale(ax, answers, response, "share of raters")
     return ax
 
@@ -44,9 +43,8 @@ def _profile_name(label: object, covariates: pd.Series) -> str:
 
 def profiles(table: pd.DataFrame, raters: pd.DataFrame, response: str, ax: Axes | None) -> Axes:
     ax, answers, lines = draw.axes(ax, 7, 3.2), table.index.unique("answer"), []
-    for i, (value, lower, upper) in enumerate(
-        table.to_numpy().reshape(len(raters), -1, 3).transpose(0, 2, 1)
-    ):
+    curves = table.to_numpy().reshape(len(raters), -1, 3).transpose(0, 2, 1)
+    for i, (value, lower, upper) in enumerate(curves):
         lines += ax.plot(value, "os^Dv<>"[i % 7] + "-", color=draw.colour(i), markersize=4)
         ax.fill_between(range(len(answers)), lower, upper, color=draw.colour(i), alpha=0.2, lw=0)
     draw.legend(ax, lines, [_profile_name(*row) for row in raters.astype(object).iterrows()], "")

@@ -80,12 +80,6 @@ def from_frame(
         lambda i: f", column {response!r}: {listing([values.iloc[i]])} is not on the scale",
         f"{cure} Leave a missing answer empty.",
     )
-    if weights is None:
-        weight = np.ones(len(frame), np.int64)
-    elif isinstance(weights, str):
-        weight = columns.whole_numbers(columns.column(frame, weights), "Frequency weights")
-    else:
-        given = columns.beside(weights, frame.index, "weights").iloc[:, 0].rename("weights")
-        weight = columns.whole_numbers(given, "Frequency weights")
+    weight = columns.raters_per_row(frame, weights, "weights", "Frequency weights")
     codes = codes.astype(np.int64)
     return Responses(str(response), labels, codes, codes, weight, frame)

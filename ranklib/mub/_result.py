@@ -9,12 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, expit, ndtri
+from scipy.special import chdtrc, expit
 
 from ranklib._core.arguments import tails
 from ranklib._core.errors import DataError, count, listing
 from ranklib._core.groups import as_list, group_names, split
-from ranklib._core.likelihood import LikelihoodFit, LikelihoodRatio, wald_table, with_p_as_text
+from ranklib._core.likelihood import (
+    LikelihoodFit,
+    LikelihoodRatio,
+    logit_interval,
+    wald_table,
+    with_p_as_text,
+)
 from ranklib.mub import _information
 from ranklib.mub._distribution import Distribution
 from ranklib.mub._model import Model
@@ -114,19 +120,10 @@ class MubFit(LikelihoodFit):
         """
         self._require_same_model(restricted)
         full, small = self._model, restricted._model
-        same = [
-            np.array_equal(getattr(full.rows, f), getattr(small.rows, f))
-            for f in ("low", "high", "weight")
-        ]
-        if not all(same) or full.rows.m != small.rows.m:
+        fields = "low", "high", "weight", "m"
+        if not all(np.array_equal(getattr(full.rows, f), getattr(small.rows, f)) for f in fields):
             raise DataError("The two fits are of different answers, or dropped different rows.")
-        df = len(self._coef) - len(restricted._coef)
-        if df <= 0 or not full.contains(small):
-            raise ValueError(
-                "The models are not nested. Call larger.lr_test(smaller), or compare aic."
-            )
-        statistic = max(2 * (self.llf - restricted.llf), 0.0)
-        pvalue = chdtrc(df, statistic)
+        statistic, df, pvalue = self._likelihood_ratio(restricted, full.contains(small))
         if full.shelter and not small.shelter:
             pvalue = (pvalue + (chdtrc(df - 1, statistic) if df > 1 else statistic < 1e-8)) / 2
         return LikelihoodRatio(statistic, df, float(pvalue))
@@ -156,13 +153,11 @@ class MubFit(LikelihoodFit):
     def _intervals(
         self, designs: list[np.ndarray], value: np.ndarray, slopes: np.ndarray, level: float
     ) -> np.ndarray:
-        """The delta method for quantities in (0, 1), on their logit scale so as to stay inside."""
+        """A quantity in (0, 1) with its interval, given its slopes in each block's logit."""
         gradients = np.hstack([d * s[:, None] for d, s in zip(designs, slopes, strict=True)])
         se = np.sqrt(np.maximum(((gradients @ self._covariance[0]) * gradients).sum(axis=1), 0))
         se[self._unbounded(gradients) & (np.abs(slopes).max(axis=0) > 0)] = np.nan
-        inside = value.clip(1e-15, 1 - 1e-15)
-        reach = np.outer(ndtri(tails(level)), se / (inside * (1 - inside)))
-        return np.array([value, *expit(np.log(inside / (1 - inside)) + reach)])
+        return logit_interval(value, se, level)
 
     def _slopes(self, function: Any, logits: np.ndarray) -> np.ndarray:
         steps = 1e-5 * np.eye(len(logits))[:, :, None]
@@ -212,12 +207,10 @@ class MubFit(LikelihoodFit):
         observed /= observed.sum(axis=1, keepdims=True)
         group, labels = split(rows.frame, rows.weight, by)
         raters = np.bincount(group, rows.weight)
-        table = {
-            name: np.transpose(
-                [np.bincount(group, rows.weight * s) / raters for s in shares.T]
-            ).ravel()
-            for name, shares in [("observed", observed), ("fitted", fitted)]
-        }
+        table = {}
+        for name, shares in [("observed", observed), ("fitted", fitted)]:
+            by_answer = [np.bincount(group, rows.weight * share) / raters for share in shares.T]
+            table[name] = np.ravel(by_answer, "F")
         levels = [group_names(labels), rows.labels]
         index = pd.MultiIndex.from_product(levels, names=[", ".join(as_list(by)), "answer"])
         return pd.DataFrame(table, index) if by else pd.DataFrame(table, index.droplevel(0))

@@ -102,10 +102,8 @@ def _m_step(logs: Likelihood, at: np.ndarray, free: np.ndarray, average: Callabl
     if free[0]:  # the likelihood is level at a precision of 0, where a climb would stall
         at[0] = max(at[0], 0.02)
     if free[1]:  # and at large masses
-        at[1] = max(
-            np.linspace(_BOUNDS[1, 0], _BOUNDS[1, 1], 48),
-            key=lambda x: average(logs(at[0], x) - base),
-        )
+        grid = np.linspace(_BOUNDS[1, 0], _BOUNDS[1, 1], 48)
+        at[1] = max(grid, key=lambda x: average(logs(at[0], x) - base))
     best = optimize.minimize(loss, at[free], method="Nelder-Mead", bounds=_BOUNDS[free], tol=1e-5)
     at[free] = best.x
     for axis, edge in [(1, math.inf), (0, 0.0), (0, MOST_PRECISION)]:

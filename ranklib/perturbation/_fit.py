@@ -136,9 +136,8 @@ def _mostly_short(data: Rankings, errors: str) -> bool:
     if len(data.items) < 5 or errors != "positions":
         return False
     _, length, latent = described(data.filled(), errors)
-    return bool(
-        (length < len(data.items)).any() and data.counts[latent].sum() <= data.n_raters / 10
-    )
+    few_latent = data.counts[latent].sum() <= data.n_raters / 10
+    return bool(few_latent and (length < len(data.items)).any())
 
 
 def mallows(

@@ -19,9 +19,7 @@ class Ladder(NamedTuple):
     log_density: np.ndarray  # of each replica: the part of its target that beta multiplies
     heading: np.ndarray  # the end that each replica touched last: 1 cold, -1 hot after cold
     swaps: np.ndarray  # (2, neighbouring pair): summed acceptance probabilities, and attempts
-    trips: (
-        np.ndarray
-    )  # (1): how many replicas went from the coldest temperature to the hottest and back
+    trips: np.ndarray  # (1): replicas that went from the coldest to the hottest and back
 
 
 def new_ladder(beta: np.ndarray) -> Ladder:

@@ -19,9 +19,8 @@ def tabled(counts: np.ndarray, items: Sequence[str], groups: pd.DataFrame) -> Ra
     """Rankings from (group, rank vector) counts, given each group's covariates."""
     group, ranking = np.nonzero(counts)
     ranks = pd.DataFrame(cayley_table(len(items)).ranks[ranking], columns=items)
-    return Rankings.from_ranks(
-        ranks, groups.iloc[group].reset_index(drop=True), counts[group, ranking]
-    )
+    covariates = groups.iloc[group].reset_index(drop=True)
+    return Rankings.from_ranks(ranks, covariates, counts[group, ranking])
 
 
 def from_table(counts: ArrayLike, items: Sequence[str] | None = None) -> Rankings:

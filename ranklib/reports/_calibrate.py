@@ -10,10 +10,9 @@ from scipy import stats
 
 from ranklib._core.arguments import one_of, whole
 from ranklib._core.errors import silenced
-from ranklib._core.files import replacing
+from ranklib._core.files import replacing, write_csv
 from ranklib._core.models import MODELS, part
 from ranklib._core.progress import progress_bar
-from ranklib._core.spreadsheets import write_csv
 from ranklib.reports._workers import completed, worker_count
 
 FALSE_ALARM = 0.001  # the most that a sound model's chance of failing a case may be

@@ -1,5 +1,7 @@
 """What a list of matches shows: the leaderboard, the first side's advantage, and the draws."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
@@ -7,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ranklib import luce
 from ranklib._core.errors import DataError, joined, silenced
+from ranklib.io._words import MARKS
 from ranklib.rankings import Rankings
 
 _PENALTY = 0.1
@@ -25,9 +28,8 @@ def _is_mirrored(data: Rankings) -> bool:
     """Whether each match is listed again from the other side, as in tables of team and opponent."""
     table = data.to_matches().iloc[:, :4].groupby(["first", "second", "score"], observed=True).sum()
     counts = table["count"].to_dict()
-    return len(counts) > 6 and all(
-        counts.get((b, a, 1 - s)) == n for (a, b, s), n in counts.items()
-    )
+    mirrored = {(b, a, 1 - score): n for (a, b, score), n in counts.items()}
+    return len(counts) > 6 and mirrored == counts
 
 
 def contest_fit(data: Rankings, weights: str | None, cluster: str | None) -> luce.LuceFit:
@@ -35,17 +37,15 @@ def contest_fit(data: Rankings, weights: str | None, cluster: str | None) -> luc
     sided = _sides_vary(data) and "first" not in data.covariates and not _is_mirrored(data)
     formula = "item + first" if sided else "item"
     for name in (name for name in data.covariates if sided and name.lower() == "neutral"):
-        neutral = (
-            data.covariates[name].astype(str).str.lower().isin(["true", "yes", "y", "1", "1.0"])
-        )
+        neutral = data.covariates[name].astype(str).str.lower().isin(MARKS)
         data = data._with(covariates=data.covariates.assign(not_neutral=1.0 - neutral))
         formula = "item" if neutral.all() else "item + first:not_neutral"
+    fit = partial(luce.fit, data, formula, ties="davidson", weights=weights, cluster=cluster)
     with silenced():
         try:
-            return luce.fit(data, formula, ties="davidson", weights=weights, cluster=cluster)
+            return fit()
         except DataError:
-            options = {"ties": "davidson", "weights": weights, "cluster": cluster}
-            return luce.fit(data, formula, penalty=_PENALTY, **options)  # type: ignore[arg-type]
+            return fit(penalty=_PENALTY)
 
 
 def _about_a_league(board: pd.DataFrame) -> str:
@@ -60,9 +60,7 @@ def contest_findings(fit: luce.LuceFit, board: pd.DataFrame) -> list[str]:
     """Nothing here looks at other columns, since those of a match often describe its winner."""
     model, matches = fit._model, fit.data._matches
     assert matches is not None
-    loss, draw, win = (
-        np.bincount((2 * matches.score).astype(int), model.counts * model.weight, 3) / fit.nobs
-    )
+    loss, draw, win = np.bincount(matches.outcome, model.counts * model.weight, 3) / fit.nobs
     found = [f"The {len(board):,} items met in {fit.nobs:,} match{'es' * (fit.nobs > 1)}."]
     if "league" in board:
         parts = [part for _, part in board.groupby("league")]
@@ -77,12 +75,9 @@ def contest_findings(fit: luce.LuceFit, board: pd.DataFrame) -> list[str]:
     else:
         found.append(_about_a_league(board))
     if terms := [name for name in fit.params.index if name.startswith("first")]:
-        odds, lower, upper = np.exp(
-            fit.summary().loc[terms[0], ["estimate", "lower", "upper"]].to_numpy(float)
-        )
-        verdict = (
-            "an advantage" if lower > 1 else "a disadvantage" if upper < 1 else "no clear advantage"
-        )
+        odds, lower, upper = np.exp(fit.summary().loc[terms[0], ["estimate", "lower", "upper"]])
+        kind = "an advantage" if lower > 1 else "a disadvantage"
+        verdict = kind if lower > 1 or upper < 1 else "no clear advantage"
         found.append(
             f"The side named first wins {win:.0%} of the matches and loses {loss:.0%}. It has {verdict}: "
             f"its odds are multiplied by {odds:.2f} (95% interval {lower:.2f} to {upper:.2f})"
@@ -100,11 +95,8 @@ def contest_findings(fit: luce.LuceFit, board: pd.DataFrame) -> list[str]:
         found.append(
             "The file's order of sides does not allow an advantage for the first to be estimated."
         )
-    found.append(
-        f"Draws are {draw:.{0 if draw > 0.01 else 1}%} of the matches."
-        if draw
-        else "There are no draws."
-    )
+    share = f"{draw:.{0 if draw > 0.01 else 1}%}"
+    found.append(f"Draws are {share} of the matches." if draw else "There are no draws.")
     if model.penalty:
         found.append(
             "Some items never lost to the rest, never beat them or never met them, so a mild "

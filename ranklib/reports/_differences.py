@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,23 +30,18 @@ def grouped(data: Rankings, name: str) -> Rankings | None:
     if values.dtype.kind in "iufM" and len(sizes) > 6:
         cuts = sizes.index[np.searchsorted(sizes.cumsum() / sizes.sum(), [1 / 3, 2 / 3])].unique()
         band = pd.Series(np.searchsorted(cuts, values)).where(values.notna())
-        ends = (
-            values.groupby(band)
-            .agg(["min", "max"])
-            .map(lambda v: f"{v:.6g}" if isinstance(v, float) else str(v))
-        )
-        values = band.map(
-            (ends["min"] + " to " + ends["max"]).where(ends["min"] != ends["max"], ends["min"])
-        )
+        ends = values.groupby(band).agg(["min", "max"])
+        ends = ends.map(lambda v: f"{v:.6g}" if isinstance(v, float) else str(v))
+        names = (ends["min"] + " to " + ends["max"]).where(ends["min"] != ends["max"], ends["min"])
+        values = band.map(names)
     else:
         common = sizes[sizes >= max(2, sizes.sum() / 100)].nlargest(_MOST_GROUPS)
         if 2 * common.sum() < sizes.sum() and sizes.median() < 5:
             return None  # free text, or an id
         if common.sum() < sizes.sum() / 2:  # many groups, each of some size
             common = sizes[sizes >= 5].nlargest(100)
-        values = (
-            values.astype(str).where(values.isin(common.index), "(others)").where(values.notna())
-        )
+        labels = values.astype(str).where(values.isin(common.index), "(others)")
+        values = labels.where(values.notna())
     known = values.notna().to_numpy() & (data.counts > 0)
     if values[known].nunique() < 2:
         return None
@@ -87,16 +82,14 @@ def covariate_tests(
         else:
             test = agreement.between(groups, name, permutations=times, seed=seed, weights=weights)
             rows[name] = [len(groups), test.share, test.pvalue, _largest_gap(groups, name, weights)]
-    table = pd.DataFrame(
-        rows.values(), list(rows), ["raters", "share explained", "p", "largest gap"]
-    )
+    columns = ["raters", "share explained", "p", "largest gap"]
+    table = pd.DataFrame(rows.values(), list(rows), columns)
     table = table.sort_values(["p", "share explained"], ascending=[True, False])
     table["p"] = holm(table["p"].to_numpy(float))
     table.insert(0, "verdict", np.where(table["p"] < LEVEL, "matters", "no clear difference"))
     table["largest gap"] = table["largest gap"].where(table["p"] < LEVEL, "")
-    table = table.reindex([*table.index, *untested]).astype(
-        {"verdict": object, "largest gap": object}
-    )
+    table = table.astype({"verdict": object, "largest gap": object})
+    table = table.reindex([*table.index, *untested])
     return table.fillna({"verdict": untested, "largest gap": ""}).rename_axis("covariate")
 
 
@@ -144,11 +137,9 @@ def _exceeds_one_crowd(
     precision = np.interp(swaps, [mallows.mean_distance(p, x, "kendall") for x in grid], grid)
     places = mallows.draw(rng, n, p, precision, "kendall")[:, np.argsort(np.argsort(-means))]
     # Thurstone's crowd and Mallows's gain a little, since neither is quite Plackett-Luce.
-    if any(
-        gain < 2.5 * gain_of(reported_like(full, seen))
-        for full in (rng.normal(-means, size=(n, p)), places)
-    ):
-        return False
+    for crowd in (rng.normal(-means, size=(n, p)), places):
+        if gain < 2.5 * gain_of(reported_like(crowd, seen)):
+            return False
     # A crowd gains much if one item is loved and hated, though no two tastes go together.
     crowds = _divisive_crowds(rng, seen, means)
     if p > 3:  # with three items, the ranks' spreads fix their covariances
@@ -156,6 +147,7 @@ def _exceeds_one_crowd(
     return gain > 1.6 * np.mean([gain_of(ranks) for ranks in itertools.islice(crowds, 3)]) + 5
 
 
+@silenced()
 def camps(data: Rankings, weights: str | None, seed: int) -> luce.LuceFit | None:
     """Two or three segments, if the evidence supports them. A large survey is sampled."""
     if data.n_raters < 20 or len(data.items) < 3 or data._matches is not None:
@@ -169,21 +161,17 @@ def camps(data: Rankings, weights: str | None, seed: int) -> luce.LuceFit | None
     if np.isnan(sample.pairwise().to_numpy()).all():
         return None
 
-    def fit(rankings: Rankings, segments: int, starts: int = 6, **more: Any) -> luce.LuceFit:
-        with silenced():
-            return luce.fit(
-                rankings, segments=segments, penalty=0.1, starts=starts, seed=seed, **more
-            )
+    fit = partial(luce.fit, penalty=0.1, starts=6, seed=seed)
 
     def gain_of(ranks: np.ndarray) -> float:
         crowd = Rankings.from_ranks(pd.DataFrame(ranks), unranked="unknown")
-        return fit(crowd, 2, 3).llf - fit(crowd, 1).llf
+        return fit(crowd, segments=2, starts=3).llf - fit(crowd).llf
 
-    one, two = fit(sample, 1), fit(sample, 2)
+    one, two = fit(sample), fit(sample, segments=2)
     if two.bic > one.bic or not _are_opposed(two, 1.2):
         return None
     if not _exceeds_one_crowd(rng, one, two.llf - one.llf, gain_of):
         return None
-    three = fit(sample, 3)
+    three = fit(sample, segments=3)
     best = three if three.bic < two.bic - 10 and _are_opposed(three, 3) else two
-    return best if weights is None else fit(data, len(best.shares), weights=weights)
+    return best if weights is None else fit(data, segments=len(best.shares), weights=weights)

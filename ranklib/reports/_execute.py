@@ -88,9 +88,7 @@ def _as_typed(message: str, job: Job, file: str | None, origin: Path | None) -> 
     if file is None:
         return message
     model, name = [job.model] * (job.model != "overview"), str(origin or job.name)
-    own = {
-        n: v for n, v in job.parameters.items() if not told({n: v}) and f"-p {n} " not in message
-    }
+    own = {n: v for n, v in job.parameters.items() if not (told({n: v}) or f"-p {n} " in message)}
     command = shlex.join(["ranklib", "report", *model, name, *as_flags(own)])
     for start in ("ranklib report", "ranklib report MODEL"):
         message = message.replace(f"{start} {shlex.quote(file)}", command)
@@ -145,10 +143,8 @@ def execute(job: Job, origin: Path | None = None) -> dict[str, bytes]:
             ours = error.ename in ("DataError", "ValueError")
             message = error.evalue if ours else f"{error.ename}: {error.evalue}"
             raise DataError(_as_typed(message, job, file, origin)) from None
-        if not (
-            folder / "headline.json"
-        ).exists():  # papermill returns quietly when it is interrupted
-            raise KeyboardInterrupt
+        if not (folder / "headline.json").exists():
+            raise KeyboardInterrupt  # papermill returns quietly when it is interrupted
         files = {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
     files["report.html"] = page(notebook, f"{job.model} report: {job.name or 'example'}").encode()
     return files
@@ -191,9 +187,8 @@ def report(
     model: str, file: Path | None, pairs: list[tuple[str, str]], folder: Path
 ) -> dict[str, Any]:
     """Run a template on a file, and return its headline figures."""
-    job = Job(
-        model, file.name if file else None, content_of(file), checked_parameters(model, pairs)
-    )
+    content, parameters = content_of(file), checked_parameters(model, pairs)
+    job = Job(model, file.name if file else None, content, parameters)
     if folder.exists() and not folder.is_dir():
         raise DataError(f"{folder} is a file. Name a folder for the report.")
     files = execute(job, file)

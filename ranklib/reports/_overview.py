@@ -10,7 +10,7 @@ import pandas as pd
 from ranklib import agreement, luce
 from ranklib._core.arguments import fixed_seed
 from ranklib._core.errors import DataError, count, joined
-from ranklib._core.weights import survey_weights, unused_weights
+from ranklib._core.weights import unused_weights
 from ranklib.agreement import Condorcet, Uniformity
 from ranklib.io._layouts import LOW_ASSUMED, TASKS_AS_RATERS
 from ranklib.luce._leaderboard import leagues
@@ -46,9 +46,9 @@ class Overview:
                 raise DataError(
                     "The overview takes cluster= only for matches. luce.fit always does."
                 )
-        counted = given.counts * ~given.is_blank
-        weights = survey_weights(given.covariates, counted, self.weights)[~given.is_blank]
-        self.data, self.seed = data.subset(weights > 0), fixed_seed(self.seed)
+        counts = weighted(given, self.weights).counts
+        self.data = given.subset(counts > 0)
+        self.seed = fixed_seed(self.seed)
         self._left_out = {
             "ranked nothing": given.n_raters - data.n_raters,
             "had a weight of 0": data.n_raters - self.data.n_raters,
@@ -136,9 +136,8 @@ class Overview:
             )
         if (winner := self.majorities.winner) not in (None, names[0]):
             found.append(f"Head to head, {winner} has a majority against every other item.")
-        strength = ["little", "moderately", "strongly"][
-            np.searchsorted([0.2, 0.5], test.concordance)
-        ]
+        band = np.searchsorted([0.2, 0.5], test.concordance)
+        strength = ["little", "moderately", "strongly"][band]
         scale = f"{test.concordance:.2f} on a scale from 0 to 1"
         return [*found, f"The raters agree {strength} with each other: {scale}."]
 
@@ -182,16 +181,12 @@ class Overview:
         rows = straight_lines(self.data) if self.data._matches is None else np.zeros(0)
         if not rows.any() or not self.data.counts[~rows.any(axis=0)].any():
             return []
-        ways = zip(
-            rows @ self.data.counts,
-            ["the columns' own order", "the columns' order reversed"],
-            strict=True,
-        )
+        orders = ["the columns' own order", "the columns' order reversed"]
+        ways = zip(rows @ self.data.counts, orders, strict=True)
         said = " and ".join(f"{count(n, 'rater')} gave {way}" for n, way in ways if n)
         without = Overview(self.data.subset(~rows.any(axis=0)), self.seed, self.weights)
-        changed = [
-            name for name, claim in without._claims().items() if claim != self._claims()[name]
-        ]
+        claims = self._claims()
+        changed = [name for name, claim in without._claims().items() if claim != claims[name]]
         verdict = f"Without them, {joined(changed)} would change." if changed else ""
         if "the order" in changed:
             verdict += f" {without._about_the_order()[0]}"

@@ -34,10 +34,8 @@ def _output(output: Any, alt: str) -> str:
     data = output.get("data", {})
     if "image/png" in data:
         return f'<img alt="{escape(alt)}" src="data:image/png;base64,{data["image/png"].strip()}">'
-    return (
-        data.get("text/html")
-        or f"<pre>{escape(data.get('text/plain', output.get('text', '')))}</pre>"
-    )
+    text = data.get("text/plain", output.get("text", ""))
+    return data.get("text/html") or f"<pre>{escape(text)}</pre>"
 
 
 def page(notebook: Any, title: str) -> str:
@@ -48,7 +46,6 @@ def page(notebook: Any, title: str) -> str:
         if cell.cell_type == "markdown" and "notebook-only" not in cell.metadata.get("tags", []):
             parts.append(markdown.render(cell.source))
         for output in cell.get("outputs", []):
-            parts.append(
-                f'<div class="output">{_output(output, cell.metadata.get("alt", ""))}</div>'
-            )
+            html = _output(output, cell.metadata.get("alt", ""))
+            parts.append(f'<div class="output">{html}</div>')
     return _PAGE.format(title=escape(title), body="\n".join(parts))

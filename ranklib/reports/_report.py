@@ -16,9 +16,9 @@ from typing import Any
 import pandas as pd
 
 import ranklib as rl
-from ranklib._core.display import AS_TEXT
+from ranklib._core.display import show
 from ranklib._core.errors import DataError, listing, unknown
-from ranklib._core.spreadsheets import write_csv
+from ranklib._core.files import write, write_csv
 from ranklib._core.weights import unused_weights
 from ranklib.io._asking import refusal
 from ranklib.io._options import as_flags
@@ -102,13 +102,11 @@ class Report:
             data = data.select(options.get("items", data.items))
         elif has_unexplained_gaps(data):
             why = 'Some raters left items unranked. Pass unranked="last" or unranked="unknown".'
-            offers = [
-                (
-                    options | {"unranked": "last"},
-                    "They are below every ranked item, as on a ballot",
-                ),
-                (options | {"unranked": "unknown"}, "They were not seen, and could be anywhere"),
-            ]
+            meanings = {
+                "last": "They are below every ranked item, as on a ballot",
+                "unknown": "They were not seen, and could be anywhere",
+            }
+            offers = [(options | {"unranked": key}, words) for key, words in meanings.items()]
             raise refusal(str(self.parameters["file"]), why, offers)
         if "weights" not in self.parameters and unused_weights(data.covariates, None):
             self.say("A column looks like survey weights. This model does not use them.")
@@ -132,23 +130,17 @@ class Report:
             if isinstance(self._given[name], str) and self._given[name] in columns:
                 self._namespace[name] = self.parameters[name] = [self._given[name]]
 
-    def _show(self, html: str, text: str) -> None:
-        from IPython.display import display
-
-        display({"text/html": AS_TEXT.format(html), "text/plain": text}, raw=True)
-
     def say(self, *sentences: str) -> None:
         """Show a paragraph. Labels in it stay text."""
         text = " ".join(filter(None, sentences))
-        self._show(f"<p>{escape(text)}</p>", text)
+        show(f"<p>{escape(text)}</p>", text)
 
     def points(self, sentences: Iterable[str], as_code: bool = False) -> None:
         """Show a list of sentences, or of commands."""
         lines = list(sentences)
         entry = "<li><code>{}</code></li>" if as_code else "<li>{}</li>"
-        self._show(
-            f"<ul>{''.join(entry.format(escape(line)) for line in lines)}</ul>", "\n".join(lines)
-        )
+        entries = "".join(entry.format(escape(line)) for line in lines)
+        show(f"<ul>{entries}</ul>", "\n".join(lines))
 
     def command(self, model: str, **parameters: Any) -> str:
         """The command for another report on the same file, read in the same way."""
@@ -164,7 +156,7 @@ class Report:
             options = {"max_cols": 12, "float_format": "{:.3f}".format, "na_rep": ""}
             more = f"<p>The first {rows} of {len(table):,} rows.</p>" if len(table) > rows else ""
             shown = table.head(rows)
-            self._show(shown.to_html(border=0, **options) + more, shown.to_string(**options))
+            show(shown.to_html(border=0, **options) + more, shown.to_string(**options))
 
     def headline(self, **figures: Any) -> None:
         """Keep figures for ``headline.json``, which a sweep gathers into its table."""
@@ -212,9 +204,8 @@ class Report:
         """Show how the report was made. If ``output`` names a folder, write the tables and fit there."""
         for caution in dict.fromkeys(self._cautions):
             self.say("Caution:", caution)
-        packages = ", ".join(
-            f"{name} {version(name)}" for name in ["ranklib", "numpy", "scipy", "pandas", "numba"]
-        )
+        names = ["ranklib", "numpy", "scipy", "pandas", "numba"]
+        packages = ", ".join(f"{name} {version(name)}" for name in names)
         self.say(f"Data: {self._source}.")
         self.say(
             f"Seed: {fit.seed}." if getattr(fit, "seed", None) is not None else "",
@@ -229,6 +220,4 @@ class Report:
                 fit.save(folder / "fit.nc")
             for name, table in self._tables.items():
                 write_csv(table, folder / f"{name}.csv")
-            (folder / "headline.json").write_text(
-                json.dumps(self._figures, indent=1), encoding="utf-8"
-            )
+            write(folder / "headline.json", json.dumps(self._figures, indent=1).encode())

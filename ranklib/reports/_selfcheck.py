@@ -17,9 +17,8 @@ def check_install() -> bool:
         began = time.perf_counter()
         try:
             with warnings.catch_warnings(action="ignore"):
-                verdict = (
-                    "ok" if part(model, "_calibration").self_check() else "FAILED: a wrong answer"
-                )
+                right = part(model, "_calibration").self_check()
+                verdict = "ok" if right else "FAILED: a wrong answer"
         except Exception as error:  # report every model, whatever became of the others
             verdict = f"FAILED: {type(error).__name__}: {error}"
         passed &= verdict == "ok"

@@ -8,15 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ranklib._core.arguments import threads
-from ranklib._core.spreadsheets import write_csv
-from ranklib.reports._execute import (
-    Job,
-    checked_parameters,
-    content_of,
-    execute,
-    publish,
-    record_of,
-)
+from ranklib._core.files import write_csv
+from ranklib.reports import _execute
+from ranklib.reports._execute import Job
 from ranklib.reports._workers import completed, worker_count
 
 
@@ -32,32 +26,31 @@ def sweep(
     workers = worker_count(workers)
     share = None if scheduler else max(threads() // workers, 1)
     choices = [[(name, value) for value in dict.fromkeys(values)] for name, *values in grid]
-    settings = [checked_parameters(model, list(pairs)) for pairs in itertools.product(*choices)]
+    settings = [
+        _execute.checked_parameters(model, list(pairs)) for pairs in itertools.product(*choices)
+    ]
 
     rows: list[dict[str, Any]] = []
     pending: dict[str, tuple[Job, list[dict[str, Any]]]] = {}
 
     def finished(name: str) -> dict[str, Any]:
-        return {"status": "done"} | json.loads(
-            (folder / name / "headline.json").read_text(encoding="utf-8")
-        )
+        return {"status": "done"} | json.loads((folder / name / "headline.json").read_bytes())
 
     sources: list[Path | None] = [*dict.fromkeys(files)]
     for file in sources or [None]:
         try:
-            content, fault = content_of(file), None
+            content, fault = _execute.content_of(file), None
         except (ValueError, OSError) as error:
             content, fault = b"", {"status": "failed", "error": str(error)}
         for parameters in settings:
             job = Job(model, file.name if file else None, content, parameters, share)
             name = f"run-{job.identity()}"
-            rows.append(
-                {"run": name, "file": file and str(file), **parameters, "status": "waiting"}
-            )
-            if fault or record_of(folder / name).get("identity") == job.identity():
-                rows[-1] |= fault or finished(name)
+            row = {"run": name, "file": file and str(file), **parameters, "status": "waiting"}
+            rows.append(row)
+            if fault or _execute.record_of(folder / name).get("identity") == job.identity():
+                row |= fault or finished(name)
             else:
-                pending.setdefault(name, (job, []))[1].append(rows[-1])
+                pending.setdefault(name, (job, []))[1].append(row)
 
     def gathered() -> pd.DataFrame:
         table = pd.DataFrame(rows, dtype=object)
@@ -71,7 +64,7 @@ def sweep(
         if isinstance(result, BaseException):
             outcome = {"status": "failed", "error": str(result) or type(result).__name__}
         else:
-            publish(jobs[i], result, folder / names[i])
+            _execute.publish(jobs[i], result, folder / names[i])
             outcome = finished(names[i])
         for row in pending[names[i]][1]:
             row |= outcome
@@ -82,6 +75,6 @@ def sweep(
 
 def _outcome(job: Job) -> dict[str, bytes]:
     try:
-        return execute(job)
+        return _execute.execute(job)
     except KeyboardInterrupt:  # only this run's kernel was stopped
         raise RuntimeError("The run was interrupted.") from None

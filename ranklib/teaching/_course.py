@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from ranklib._core.errors import DataError, listing
-from ranklib._core.files import replacing
+from ranklib._core.files import write
 from ranklib.io._encoding import decode
 from ranklib.io._grid import read_bytes
 from ranklib.teaching._problem_sets import require_set, source_notebook
+
+_SIGN = re.compile(r"[!-/:-@\[-`{-~]")  # which Markdown might act on
 
 
 class Course:
@@ -36,9 +38,7 @@ class Course:
         os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
         self.api = NbGraderAPI(config=config)
         roster = self.folder / "students.json"
-        self.students: dict[str, str] = (
-            json.loads(roster.read_text("utf-8")) if roster.exists() else {}
-        )
+        self.students = json.loads(roster.read_bytes()) if roster.exists() else {}  # names by id
 
     def assignment(self, student: str) -> str:
         return f"{self.name}-{student}"
@@ -52,8 +52,7 @@ class Course:
         return "-".join([*re.findall(r"\w+", self.students[student][:40]), student])
 
     def write(self, stage: str, student: str, notebook: Any) -> None:
-        with replacing(self.notebook(stage, student)) as scratch:
-            scratch.write_text(json.dumps(notebook, indent=1), "utf-8")
+        write(self.notebook(stage, student), json.dumps(notebook, indent=1).encode())
 
 
 def _names(file: Path) -> list[str]:
@@ -92,9 +91,7 @@ def assign(name: str, names_file: Path, folder: Path) -> Path:
             if person in course.students.values():
                 raise DataError(f"{folder / 'secret.txt'} has changed since this set was made.")
             notebook = source_notebook(name, seed)
-            as_text = re.sub(
-                r"[!-/:-@\[-`{-~]", lambda sign: f"<span>&#{ord(sign[0])};</span>", person
-            )
+            as_text = _SIGN.sub(lambda sign: f"<span>&#{ord(sign[0])};</span>", person)
             about = f"These data are for {as_text} alone. Keep this line: your id is {student}."
             notebook.cells.insert(1, new_markdown_cell(about, id="student"))
             notebook.metadata["ranklib_student"] = student
@@ -102,10 +99,7 @@ def assign(name: str, names_file: Path, folder: Path) -> Path:
             if not (made := course.api.generate_assignment(course.assignment(student)))["success"]:
                 raise RuntimeError(f"nbgrader could not make the notebook: {made['log']}")
             course.students[student] = person
-            with replacing(course.folder / "students.json") as scratch:
-                scratch.write_text(json.dumps(course.students, indent=1), "utf-8")
-        with replacing(
-            course.folder / "hand-out" / f"{course.file_name(student)}.ipynb"
-        ) as scratch:
-            scratch.write_bytes(course.notebook("release", student).read_bytes())
+            write(course.folder / "students.json", json.dumps(course.students, indent=1).encode())
+        released = course.notebook("release", student).read_bytes()
+        write(course.folder / "hand-out" / f"{course.file_name(student)}.ipynb", released)
     return course.folder / "hand-out"

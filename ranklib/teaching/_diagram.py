@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+_ARROW = {"arrowstyle": "-|>", "color": "black"}
+
 
 def diagram(
     nodes: Mapping[str, tuple[float, float]],
@@ -29,13 +31,8 @@ def diagram(
         circles[name] = ax.add_patch(Circle(at, 0.27, facecolor=fill, edgecolor="black"))
         ax.text(*at, name, ha="center", va="center", fontsize=12)
     for cause, effect in arrows:
-        ends = {
-            "arrowstyle": "-|>",
-            "color": "black",
-            "patchA": circles[cause],
-            "patchB": circles[effect],
-        }
-        ax.annotate("", nodes[effect], nodes[cause], arrowprops=ends)
+        ends = {"patchA": circles[cause], "patchB": circles[effect]}
+        ax.annotate("", nodes[effect], nodes[cause], arrowprops=_ARROW | ends)
     for k, (label, members) in enumerate((plates or {}).items()):
         inner = sum(set(other) <= set(members) for other in list((plates or {}).values())[:k])
         points = np.array([nodes[name] for name in members])

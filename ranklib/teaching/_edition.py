@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ranklib._core.errors import DataError, listing
-from ranklib._core.files import replacing
+from ranklib._core.files import write
 from ranklib._core.notebooks import shipped, tags
 
 
@@ -69,15 +69,12 @@ def copy_notebooks(folder: Path, student: bool, seed: int | None, force: bool) -
         files[folder / "book" / path.relative_to(shipped("book"))] = content
     files[folder / "contents.md"] = _contents(root).encode()
 
-    changed = [
-        path.name for path, new in files.items() if path.exists() and path.read_bytes() != new
-    ]
+    changed = [path.name for path in files if path.exists() and path.read_bytes() != files[path]]
     if changed and not force:
         raise DataError(
             f"{folder} already has different copies of {listing(sorted(changed), 3)}, so nothing "
             "was written. Choose another folder, or pass --force to replace them."
         )
     for path, content in files.items():
-        with replacing(path) as scratch:
-            scratch.write_bytes(content)
+        write(path, content)
     return len(files)

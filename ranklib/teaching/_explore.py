@@ -47,9 +47,8 @@ class Explorer:
         first = tuple(values[start] for values, start in self.sliders.values())
         box = f'viewBox="0 0 {self.size[0]} {self.size[1]}" role="img" aria-label="{escape(self.title)}"'
         for at in itertools.product(*(values for values, _ in self.sliders.values())):
-            style = (
-                f"display:{'block' if at == first else 'none'};max-width:{max(self.size[0], 420)}px"
-            )
+            display = "block" if at == first else "none"
+            style = f"display:{display};max-width:{max(self.size[0], 420)}px"
             frames.append(f'<svg {box} style="{style}">{self.draw(*at)}</svg>')
         return (
             f'<div class="explorer" oninput="{escape(_SWITCH)}" '

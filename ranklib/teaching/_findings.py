@@ -3,15 +3,12 @@
 from html import escape
 from typing import Any
 
-from ranklib._core.display import AS_TEXT
+from ranklib._core.display import show
 
 
 def _show(text: str, colour: str) -> None:
-    from IPython.display import display
-
     style = f"border-left:4px solid {colour};padding:.3em .8em;margin:.4em 0"
-    html = AS_TEXT.format(f'<p class="finding" style="{style}">{escape(text)}</p>')
-    display({"text/html": html, "text/plain": text}, raw=True)
+    show(f'<p class="finding" style="{style}">{escape(text)}</p>', text)
 
 
 def say(*sentences: str) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ranklib._core.errors import DataError
-from ranklib._core.spreadsheets import write_csv
+from ranklib._core.files import write_csv
 from ranklib.io import read_table
 from ranklib.teaching._course import Course
 
@@ -90,9 +90,8 @@ def _written_work(
     """Put the lecturer's marks in the gradebook, and return a row for each written answer."""
     import nbformat
 
-    source, graded = (
-        nbformat.read(course.notebook(s, student), 4) for s in ("source", "autograded")
-    )
+    source = nbformat.read(course.notebook("source", student), 4)
+    graded = nbformat.read(course.notebook("autograded", student), 4)
     answers, rows = {cell.id: cell.source for cell in graded.cells}, []
     for cell in (c for c in source.cells if c.cell_type == "markdown"):
         if cell.metadata.get("nbgrader", {}).get("grade"):
@@ -104,18 +103,12 @@ def _written_work(
                 comment.manual_comment = None if pd.isna(words) else escape(str(words))
             blank = grade.auto_score == 0  # nbgrader found the cell unchanged
             grade.needs_manual_grade = grade.manual_score is None and not blank
-            rows.append(
-                {"id": student, "name": course.students[student], "cell": cell.id}
-                | {
-                    "marks": grade.manual_score,
-                    "out of": grade.max_score,
-                    "comment": unescape(comment.manual_comment or ""),
-                }
-                | {
-                    "answer": "" if blank else answers[cell.id],
-                    "scheme": re.sub("### .*", "", cell.source).strip(),
-                }
-            )
+            row = {"id": student, "name": course.students[student], "cell": cell.id}
+            row |= {"marks": grade.manual_score, "out of": grade.max_score}
+            row["comment"] = unescape(comment.manual_comment or "")
+            row["answer"] = "" if blank else answers[cell.id]
+            row["scheme"] = re.sub("### .*", "", cell.source).strip()
+            rows.append(row)
     book.db.commit()
     return rows
 
@@ -147,22 +140,17 @@ def mark(name: str, returned: Path, folder: Path, seconds: int) -> pd.DataFrame:
                 written += _written_work(course, student, book, entered)
                 found = book.find_submission_notebook(name, course.assignment(student), student)
                 waiting = [g.max_score for g in found.grades if g.needs_manual_grade]
-                row |= {
-                    "total": found.score,
-                    "out of": found.max_score,
-                    "by machine": found.code_score,
-                }
-                row |= {"by hand": found.written_score, "still to mark": sum(waiting)}
-            if not (made := course.api.generate_feedback(course.assignment(student), student))[
-                "success"
-            ]:
+                row |= {"total": found.score, "out of": found.max_score}
+                row |= {"by machine": found.code_score, "by hand": found.written_score}
+                row["still to mark"] = sum(waiting)
+            made = course.api.generate_feedback(course.assignment(student), student)
+            if not made["success"]:
                 raise RuntimeError(f"nbgrader could not write the feedback: {made['log']}")
             shutil.copyfile(course.notebook("feedback", student).with_suffix(".html"), feedback)
         rows.append(row | {"file": "; ".join(str(file.relative_to(returned)) for file in own)})
         print(f"{course.file_name(student)}: {status}", flush=True)
-    rows += [
-        {"status": "whose is this?", "file": str(file.relative_to(returned))} for file in strays
-    ]
+    for file in strays:
+        rows.append({"status": "whose is this?", "file": str(file.relative_to(returned))})
     # Marks that were entered for a notebook that is now absent or unreadable are kept.
     absent = entered.drop([row["id"] for row in written], level="id", errors="ignore")
     if written := written + absent.reset_index().to_dict("records"):

@@ -80,9 +80,8 @@ def _checked_prior(
             raise ValueError(
                 f"prior_mean's points must have shape {(items, dims)}, not {points.shape}."
             )
-        if points[1:][~free_coordinates(items, dims)[1:]].any() or not np.allclose(
-            points.sum(axis=0), 0
-        ):
+        zeros = points[1:][~free_coordinates(items, dims)[1:]]
+        if zeros.any() or not np.allclose(points.sum(axis=0), 0):
             raise ValueError("prior_mean must meet the constraints. Pass it through identify().")
     if variance is None:
         variance = positive("scale", 2 if scale is None else scale) ** 2
@@ -101,10 +100,8 @@ def sample(
     progress: bool | None,
     extend: bool = False,
 ) -> Iterator[WanderingFit]:
-    patterns, (items, dims) = (
-        informative(patterns_of(data, terms.design(data))[0]),
-        prior.points.shape,
-    )
+    patterns = informative(patterns_of(data, terms.design(data))[0])
+    items, dims = prior.points.shape
     if patterns.counts.sum() * items > _MOST_UTILITIES:
         raise DataError(
             f"{patterns.counts.sum():,} judges of {items} items are too many; the most is "
@@ -182,12 +179,9 @@ def fit(
     """
     answered(data)  # for its checks: the fit keeps every row, so that row numbers stay the caller's
     one_of("sampler", sampler, ["collapsed", "gibbs"])
-    items = len(data.items)
-    prior = _checked_prior(
-        items, checked_dims(dims, items), prior_variance, mean_variance, prior_mean, scale
-    )
+    items, dims = len(data.items), checked_dims(dims, len(data.items))
+    prior = _checked_prior(items, dims, prior_variance, mean_variance, prior_mean, scale)
     plan = Plan.checked(1000 if draws is None else draws, warmup, chains, seed)
     model = Covariates(covariates, data), prior, sampler, whole("thin", thin, 1)
-    return first_converged(
-        sample(data, *model, plan, progress, draws is None and sampler != "gibbs")
-    )
+    extend = draws is None and sampler != "gibbs"
+    return first_converged(sample(data, *model, plan, progress, extend))

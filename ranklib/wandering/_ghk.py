@@ -120,7 +120,6 @@ def log_probabilities(
         ranked = patterns.ranked[u]
         if patterns.after[u, 0] < ranked:
             order, first = patterns.order[u, :ranked], patterns.first[u]
-            out[u] = _log_probability(
-                rng, order, first, points, expected[u], sobol[: sizes[u]], tilted
-            )
+            nodes = sobol[: sizes[u]]
+            out[u] = _log_probability(rng, order, first, points, expected[u], nodes, tilted)
     return out

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import logsumexp
 
 from ranklib._core.arguments import whole
 from ranklib._core.estimate import Estimate
@@ -61,11 +62,8 @@ def _repeated(
     patterns, index = patterns_of(with_items(data, names) if named else data)
     sizes = node_counts(patterns, whole("nodes", nodes, 1), by_count=times > 1)
     stack = np.tile(mean, (times, 1, 1)), np.tile(where, (times, 1, 1))
-    return (
-        patterns,
-        index,
-        pattern_logs(np.random.default_rng(seed), patterns, *stack, sizes, tilted),
-    )
+    logs = pattern_logs(np.random.default_rng(seed), patterns, *stack, sizes, tilted)
+    return patterns, index, logs
 
 
 def log_probabilities(
@@ -100,8 +98,6 @@ def log_likelihood(
 ) -> Estimate:
     """The log-likelihood, from 16 independent estimates. Arguments are as in `log_probabilities`."""
     patterns, _, logs = _repeated(data, mean_vector, points, nodes, seed, tilted, 16)
-    top = logs.max(axis=0)
-    value = (top + np.log(np.exp(logs - top).mean(axis=0))) @ patterns.counts
-    return Estimate(
-        float(value), float(np.sqrt(logs.var(axis=0, ddof=1) @ patterns.counts**2.0 / 16))
-    )
+    value = (logsumexp(logs, axis=0) - np.log(16)) @ patterns.counts
+    variance = logs.var(axis=0, ddof=1) @ patterns.counts**2.0 / 16
+    return Estimate(float(value), float(np.sqrt(variance)))

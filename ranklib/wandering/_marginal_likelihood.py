@@ -31,9 +31,8 @@ class _Chart:
         self.items, self.dims = points.shape[1:]
         self.basis = helmert(self.items).T
         across = self.basis.T @ self._split(means, points)[2]
-        self.basis = (
-            self.basis @ np.linalg.eigh(np.einsum("nat,nbt->ab", across, across))[1][:, ::-1]
-        )
+        principal = np.linalg.eigh(np.einsum("nat,nbt->ab", across, across))[1][:, ::-1]
+        self.basis = self.basis @ principal
         self.basis *= np.sign(self.basis[np.abs(self.basis).argmax(axis=0), range(self.items - 1)])
         self.free = np.tri(self.items - 1, self.dims - 1, dtype=bool)
 
@@ -79,10 +78,8 @@ def _log_prior_constant(prior: Prior, effects: int) -> float:
         total -= log_ndtr(prior.mean_vector / math.sqrt(prior.mean_variance)).sum()
         total -= dims / 2 * math.log(items)
         centres = prior.points[free_coordinates(items, dims)]
-    for centre, variance in [
-        (centres, prior.point_variance),
-        (prior.mean_vector, prior.mean_variance),
-    ]:
+    normals = (centres, prior.point_variance), (prior.mean_vector, prior.mean_variance)
+    for centre, variance in normals:
         total -= (math.log(2 * math.pi * variance) + centre**2 / variance).sum() / 2
     return float(total)
 
@@ -94,9 +91,8 @@ def _precise_sizes(
     stack = np.tile(mean, (12, 1, 1)), np.tile(points, (12, 1, 1))
     for nodes in 2 ** np.arange(4, 11):
         sizes = node_counts(patterns, int(nodes), by_count=True)
-        variance = (
-            pattern_logs(rng, patterns, *stack, sizes).var(axis=0, ddof=1) @ patterns.counts**2.0
-        )
+        logs = pattern_logs(rng, patterns, *stack, sizes)
+        variance = logs.var(axis=0, ddof=1) @ patterns.counts**2.0
         if variance < 0.15:
             break
     return sizes, float(variance)
@@ -128,14 +124,10 @@ def estimates(
         mean, where, logs = chart.parameters(at)
         logs += [log_prior(prior, v, mu) for v, mu in zip(where, mean, strict=True)]
         inside = np.isfinite(logs)
-        logs[inside] += (
-            pattern_logs(rng, patterns, mean[inside], where[inside], sizes) @ patterns.counts
-        )
-        return (
-            np.where(np.isnan(logs), -np.inf, logs)
-            + _log_prior_constant(prior, means.shape[2] - 1)
-            - proposal.logpdf(at)
-        )
+        by_pattern = pattern_logs(rng, patterns, mean[inside], where[inside], sizes)
+        logs[inside] += by_pattern @ patterns.counts
+        logs += _log_prior_constant(prior, means.shape[2] - 1)
+        return np.where(np.isnan(logs), -np.inf, logs) - proposal.logpdf(at)
 
     drawn = log_weights(chart.coordinates(*late))
     proposed = log_weights(proposal.rvs(len(late[0])))
@@ -146,32 +138,23 @@ def estimates(
         variance = top.var(ddof=1) / len(top) / top.mean() ** 2 + (below.mcse / below.value) ** 2
         useful = min(terms.sum() ** 2 / (terms**2).sum() for terms in (top, bottom))
         # Noise in the likelihood biases each mean by up to half its variance.
-        return [
-            scale + math.log(top.mean() / below.value),
-            math.sqrt(variance + noise**2 / 4),
-            useful,
-        ]
+        error = math.sqrt(variance + noise**2 / 4)
+        return [scale + math.log(top.mean() / below.value), error, useful]
 
     every = np.concatenate([drawn, proposed[np.isfinite(proposed)]])
-    bridge = optimize.brentq(
-        lambda z: expit(proposed - z).sum() - expit(z - drawn).sum(),
-        every.min() - 50,
-        every.max() + 50,
-    )
+    bracket = every.min() - 50, every.max() + 50
+    bridge = optimize.brentq(lambda z: expit(proposed - z).sum() - expit(z - drawn).sum(), *bracket)
     # Chib's identity holds at any point. Its ordinate, from Chib and Jeliazkov's (2001) Metropolis
     # kernel, is best estimated at one whose weight is near the evidence.
     star = every[np.abs(every - bridge).argmin()]
+    arriving, leaving = np.minimum(proposed - star, 0), np.minimum(star - drawn, 0)
     mean_weight = float(logsumexp(proposed))
     rows = {
-        "chib": ratio(
-            star, np.exp(np.minimum(proposed - star, 0)), np.exp(np.minimum(star - drawn, 0))
-        ),
+        "chib": ratio(star, np.exp(arriving), np.exp(leaving)),
         "bridge": ratio(bridge, expit(proposed - bridge), expit(bridge - drawn)),
         "importance": ratio(mean_weight, np.exp(proposed - mean_weight), np.ones(len(drawn))),
     }
-    return pd.DataFrame.from_dict(
-        rows, orient="index", columns=["log_evidence", "mcse", "effective"]
-    )
+    return pd.DataFrame(rows, ["log_evidence", "mcse", "effective"]).T
 
 
 def doubts(table: pd.DataFrame, method: str) -> list[str]:

@@ -38,11 +38,10 @@ class Mdpref:
         """The items and judges in two of the dimensions."""
         from ranklib.wandering._plots import biplot
 
-        points, judges = self.points.to_numpy(), self.judges.to_numpy()
+        items, points = list(self.points.index), self.points.to_numpy()
+        judges = self.judges.to_numpy()
         mean = np.average(judges, axis=0, weights=self._counts)
-        return biplot(
-            list(self.points.index), points[None], mean, judges, self._counts, axes, 0, ax
-        )
+        return biplot(items, points[None], mean, judges, self._counts, axes, 0, ax)
 
 
 def mdpref(data: Rankings, dims: int = 2) -> Mdpref:
@@ -63,6 +62,6 @@ def mdpref(data: Rankings, dims: int = 2) -> Mdpref:
         raise DataError(f"These rankings vary in fewer than {dims} dimensions.")
     right = right[:dims].T * np.where(counts @ scores @ right[:dims].T < 0, -1, 1)
     columns = pd.RangeIndex(1, dims + 1, name="dimension")
-    points = pd.DataFrame(right * values[:dims], pd.Index(data.items, name="item"), columns)
+    points = pd.DataFrame(right * values[:dims], data._index, columns)
     judges = pd.DataFrame(scores @ right / values[:dims], columns=columns)
     return Mdpref(points, judges, values[:dims] ** 2 / (values**2).sum(), counts)

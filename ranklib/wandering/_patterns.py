@@ -35,16 +35,13 @@ def patterns_of(data: Rankings, design: np.ndarray | None = None) -> tuple[Patte
     if len(data.items) > MOST_ITEMS:
         raise DataError(f"The wandering vector model takes at most {MOST_ITEMS} items.")
     design = np.ones((len(data.counts), 1)) if design is None else design
-    rows, index = distinct_rows(
-        data.filled(), np.unique(design, axis=0, return_inverse=True)[1].ravel()
-    )
+    profile = np.unique(design, axis=0, return_inverse=True)[1].ravel()
+    rows, index = distinct_rows(data.filled(), profile)
     design = design[np.unique(index, return_index=True)[1]]
     order = np.argsort(rows, axis=1, kind="stable")
     ranks = np.take_along_axis(rows, order, axis=1)
     reach = (tie_sizes(ranks) - 1) / 2
-    first, after = (
-        np.nan_to_num(end).astype(np.int64) for end in (ranks - reach - 1, ranks + reach)
-    )
+    first, after = np.nan_to_num([ranks - reach - 1, ranks + reach]).astype(np.int64)
     ranked = (~np.isnan(ranks)).sum(axis=1)
     counts = np.bincount(index, data.counts).astype(np.int64)
     arrays = map(np.ascontiguousarray, (order, first, after, ranked, counts, design))
@@ -65,9 +62,8 @@ def reversal(patterns: Patterns) -> Patterns:
         np.take_along_axis(field, np.where(known, ranked - 1 - position, position), axis=1)
         for field in patterns[:3]
     )
-    return patterns._replace(
-        order=order, first=known * (ranked - after), after=known * (ranked - first)
-    )
+    first, after = known * (ranked - after), known * (ranked - first)
+    return patterns._replace(order=order, first=first, after=after)
 
 
 def log_chance(patterns: Patterns) -> np.ndarray:

@@ -30,9 +30,8 @@ def biplot(
     """``points`` is (draw, item, dimension). With one draw there are no regions."""
     # Only a vector's direction and relative length matter, so they are scaled to suit the points.
     vectors = np.vstack([mean] if judges is None else [mean, judges])
-    scale = (
-        np.linalg.norm(points.mean(axis=0), axis=1).max() / np.linalg.norm(vectors, axis=1).max()
-    )
+    furthest = np.linalg.norm(points.mean(axis=0), axis=1).max()
+    scale = furthest / np.linalg.norm(vectors, axis=1).max()
     pair = _checked_axes(axes, len(mean))
     points, mean = points[..., pair], mean[pair]
     ax, centres = draw.axes(ax, 6, 5), points.mean(axis=0)

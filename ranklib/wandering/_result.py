@@ -18,19 +18,11 @@ from ranklib._core.orderings import ranking_name
 from ranklib.mcmc._diagnostics import judge
 from ranklib.mcmc._posterior_predictive import check_rankings, reported_like
 from ranklib.mcmc._result import SampledFit, intervals, labelled
-from ranklib.rankings import Rankings, answered, with_items
-from ranklib.wandering import _marginal_likelihood, _rotation
+from ranklib.rankings import Rankings, answered, ranked_by_utility, with_items
+from ranklib.wandering import _marginal_likelihood, _patterns, _rotation
 from ranklib.wandering._covariates import Covariates
 from ranklib.wandering._likelihood import node_counts, pattern_logs
-from ranklib.wandering._patterns import (
-    Patterns,
-    first_guess,
-    informative,
-    judges_of,
-    log_chance,
-    patterns_of,
-    reversal,
-)
+from ranklib.wandering._patterns import Patterns, informative, patterns_of
 from ranklib.wandering._prior import Prior
 from ranklib.wandering._simulate import draw_utilities
 from ranklib.wandering._utility_gaps import draw_gaps
@@ -68,10 +60,6 @@ class WanderingFit(SampledFit):
         """The number of dimensions."""
         return len(self._prior.mean_vector)
 
-    @property
-    def _items(self) -> pd.Index:
-        return pd.Index(self.data.items, name="item")
-
     @cached_property
     def _answered(self) -> Rankings:
         """Blank rows stay in ``data`` only so that tables with a row for each line up with it."""
@@ -79,19 +67,13 @@ class WanderingFit(SampledFit):
 
     def _draws(self, most: int | None = None, source: Any = None) -> tuple[np.ndarray, np.ndarray]:
         """Means, as the kernels hold them, and points, of all chains, thinned to about ``most``."""
-        step = max(1, self._plan.chains * self._plan.draws // most) if most else 1
-        source = (self.posterior if source is None else source).isel(draw=slice(None, None, step))
-        means, points = (
-            np.concatenate(source[name].to_numpy()) for name in ("mean_vector", "points")
-        )
-        if not self._terms.names:
-            return means[:, None], points
-        effects = np.linalg.solve(
-            self._terms.to_given, np.concatenate(source["vector_effect"].to_numpy())
-        )
-        return np.concatenate([means[:, None], effects], axis=1), points
+        means = self._flat("mean_vector", most, source)[:, None]
+        if self._terms.names:
+            effects = self._flat("vector_effect", most, source)
+            means = np.concatenate([means, np.linalg.solve(self._terms.to_given, effects)], axis=1)
+        return means, self._flat("points", most, source)
 
-    def _patterns(self, data: Rankings) -> tuple[Patterns, np.ndarray]:
+    def _patterns_of(self, data: Rankings) -> tuple[Patterns, np.ndarray]:
         return patterns_of(data, self._terms.design(data))
 
     def _crowd(self, size: int) -> np.ndarray:
@@ -112,31 +94,28 @@ class WanderingFit(SampledFit):
 
     def utilities(self, level: float = 0.9) -> pd.DataFrame:
         """Each item's utility to the average judge, the highest first."""
-        table = intervals(self.posterior["expected_utility"].to_numpy(), self._items, level)
+        table = intervals(self.posterior["expected_utility"].to_numpy(), self.data._index, level)
         return table.sort_values("mean", ascending=False)
 
     def effects(self, level: float = 0.9) -> pd.DataFrame:
         """For each covariate's term and each item, what one unit adds to the expected utility."""
         if not self._terms.names:
             raise ValueError("This fit has no covariates. Give fit() a formula with covariates=.")
-        index = pd.MultiIndex.from_product([self._terms.names, self._items], names=["term", "item"])
-        return intervals(
-            self.posterior["utility_effect"].to_numpy().reshape(-1, len(index)), index, level
+        index = pd.MultiIndex.from_product(
+            [self._terms.names, self.data._index], names=["term", "item"]
         )
+        return intervals(self._flat("utility_effect").reshape(-1, len(index)), index, level)
 
     def pairwise(self) -> pd.DataFrame:
         """The probability that a new judge, like the data's, prefers the row's item to the column's."""
         crowd, rows = self._crowd(200), []
         means, points = self._draws(4000 if len(crowd) == 1 else 200)
-        for i in range(len(self._items)):
+        for i in range(len(self.data.items)):
             apart = points[:, [i]] - points
-            lead = (
-                crowd @ means @ apart.swapaxes(1, 2) / np.sqrt(2 + (apart**2).sum(axis=-1))[:, None]
-            )
-            rows.append(
-                np.where(np.arange(len(self._items)) == i, np.nan, ndtr(lead).mean(axis=(0, 1)))
-            )
-        return pd.DataFrame(rows, self._items, self._items.rename("preferred to"))
+            sd = np.sqrt(2 + (apart**2).sum(axis=-1))[:, None]
+            rows.append(ndtr(crowd @ means @ apart.swapaxes(1, 2) / sd).mean(axis=(0, 1)))
+        table = pd.DataFrame(rows, self.data._index, self.data._index.rename("preferred to"))
+        return table.mask(np.eye(len(rows), dtype=bool))
 
     def _pattern_logs(self, patterns: Patterns, purpose: int, nodes: int = 8) -> np.ndarray:
         """Few nodes serve, since their noise is averaged over the draws."""
@@ -153,16 +132,16 @@ class WanderingFit(SampledFit):
                 draw_utilities(rng, crowd @ m, v, len(crowd)).argmax(axis=1)
                 for m, v in zip(*self._draws(200), strict=True)
             )
-            counts = [np.bincount(top, minlength=len(self._items)) for top in tops]
-            return intervals(np.array(counts) / len(crowd), self._items, level)
+            counts = [np.bincount(top, minlength=len(self.data.items)) for top in tops]
+            return intervals(np.array(counts) / len(crowd), self.data._index, level)
         firsts = Rankings.from_orderings([[i] for i in self.data.items], unranked="last")
         patterns, index = patterns_of(firsts)
         shares = np.exp(self._pattern_logs(patterns, 1, nodes=256)[:, index])
-        return intervals(shares / shares.sum(axis=1, keepdims=True), self._items, level)
+        return intervals(shares / shares.sum(axis=1, keepdims=True), self.data._index, level)
 
     def log_predictive(self, data: Rankings) -> np.ndarray:
         """The log probability that a new judge gives each row of ``data``."""
-        patterns, index = self._patterns(with_items(data, self.data.items))
+        patterns, index = self._patterns_of(with_items(data, self.data.items))
         logs = self._pattern_logs(patterns, 2)
         return (logsumexp(logs, axis=0) - math.log(len(logs)))[index]
 
@@ -174,12 +153,12 @@ class WanderingFit(SampledFit):
         ``surprise`` is the same for an even mixture of the two. Each judge is left out of the fit
         by truncated importance sampling.
         """
-        patterns, index = self._patterns(self.data)
-        logs, reverse = (self._pattern_logs(p, 3) for p in (patterns, reversal(patterns)))
+        patterns, index = self._patterns_of(self.data)
+        logs, reverse = (self._pattern_logs(p, 3) for p in (patterns, _patterns.reversal(patterns)))
         weights = np.minimum(-logs, logsumexp(-logs, axis=0) - math.log(len(logs)) / 2)
         weights -= logsumexp(weights, axis=0)
         left_out = logsumexp(logs + weights, axis=0)
-        random = log_chance(patterns) - left_out
+        random = _patterns.log_chance(patterns) - left_out
         backwards = logsumexp(reverse + weights, axis=0) - left_out
         scores = {
             "surprise": (np.logaddexp(random, backwards) - math.log(2))[index],
@@ -217,9 +196,9 @@ class WanderingFit(SampledFit):
         return self._judges(self.aligned(rotation))
 
     def _judges(self, aligned: xr.Dataset) -> pd.DataFrame:
-        patterns, index = self._patterns(self._answered)
-        judges, rng = judges_of(patterns, 1), self._plan.stream(4)
-        z = first_guess(judges)
+        patterns, index = self._patterns_of(self._answered)
+        judges, rng = _patterns.judges_of(patterns, 1), self._plan.stream(4)
+        z = _patterns.first_guess(judges)
         means, points = self._draws(400, aligned)
         total = np.zeros((len(z), self.dims))
         for step, (mean, where) in enumerate(zip(means.copy(), points.copy(), strict=True)):
@@ -241,11 +220,9 @@ class WanderingFit(SampledFit):
         """
         if (samples := whole("samples", samples, 20)) not in self._evidence:
             means, points = (a.reshape(self._plan.chains, -1, *a.shape[1:]) for a in self._draws())
-            if means[..., 0, 0].size < 10 * points[0, 0].size:
-                raise ValueError(
-                    f"The evidence needs at least {10 * points[0, 0].size} draws in all."
-                )
-            patterns, rng = informative(self._patterns(self.data)[0]), self._plan.stream(5)
+            if means[..., 0, 0].size < (least := 10 * points[0, 0].size):
+                raise ValueError(f"The evidence needs at least {least} draws in all.")
+            patterns, rng = informative(self._patterns_of(self.data)[0]), self._plan.stream(5)
             self._evidence[samples] = _marginal_likelihood.estimates(
                 rng, patterns, self._prior, means, points, samples
             )
@@ -268,11 +245,9 @@ class WanderingFit(SampledFit):
         at = rng.integers(len(means))
         rows = np.repeat(np.arange(len(data.counts)), data.counts)
         centres = self._terms.design(data)[rows] @ means[at]
-        ranks = pd.DataFrame(
-            -draw_utilities(rng, centres, points[at], len(rows)), columns=data.items
-        )
+        utilities = draw_utilities(rng, centres, points[at], len(rows))
         known = data.covariates[self._terms.formula.columns].iloc[rows].reset_index(drop=True)
-        return Rankings.from_ranks(ranks.rank(axis=1), known)
+        return ranked_by_utility(utilities, data.items)._with(covariates=known)
 
     def check(self, replicates: int = 200, level: float = 0.9) -> pd.DataFrame:
         """Posterior predictive checks of first choices and pairwise preferences.
@@ -310,26 +285,14 @@ class WanderingFit(SampledFit):
         aligned = self.aligned(rotation)
         means, points = self._draws(source=aligned)
         if self.dims == 1:
-            line = intervals(points[..., 0], self._items, level).sort_values(
-                "mean", ascending=False
-            )
+            line = intervals(points[..., 0], self.data._index, level)
+            line = line.sort_values("mean", ascending=False)
             return forest(ax, line, "position on the one dimension")
         vectors = self._judges(aligned).to_numpy()[~self.data.is_blank] if judges else None
         mean, terms = means.mean(axis=0), self._terms
-        arrows = dict(
-            zip(terms.names, 2 * terms.spreads[:, None] * (terms.to_given @ mean[1:]), strict=True)
-        )
-        return biplot(
-            self.data.items,
-            points,
-            mean[0],
-            vectors,
-            self._answered.counts,
-            axes,
-            level,
-            ax,
-            arrows,
-        )
+        effects = 2 * terms.spreads[:, None] * (terms.to_given @ mean[1:])
+        arrows, counts = dict(zip(terms.names, effects, strict=True)), self._answered.counts
+        return biplot(self.data.items, points, mean[0], vectors, counts, axes, level, ax, arrows)
 
     def plot_utilities(self, ax: Axes | None = None) -> Axes:
         """Box plots of the expected utilities, as in the paper's Figure 4."""
@@ -339,22 +302,15 @@ class WanderingFit(SampledFit):
 
     def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         # Only what no rotation changes: the constrained axes can swing while the map holds still.
-        consensus, distances = (
-            np.linalg.norm(posterior[name].to_numpy(), axis=-1)
-            for name in ("mean_vector", "points")
-        )
-        return (
-            labelled(posterior["expected_utility"])
-            | {f"distance[{item}]": distances[..., i] for i, item in enumerate(self.data.items)}
-            | {"consensus": consensus}
-            | (labelled(posterior["utility_effect"]) if self._terms.names else {})
-        )
+        watched = labelled(posterior["expected_utility"])
+        for i, item in enumerate(self.data.items):
+            watched[f"distance[{item}]"] = np.linalg.norm(posterior["points"][:, :, i], axis=-1)
+        watched["consensus"] = np.linalg.norm(posterior["mean_vector"], axis=-1)
+        return watched | (labelled(posterior["utility_effect"]) if self._terms.names else {})
 
     def _report(self) -> tuple[str, list[str], pd.DataFrame]:
-        variance = self._prior.point_variance
-        prior = (
-            f"scale {variance**0.5:g}" if self._prior.symmetric else f"prior variance {variance:g}"
-        )
+        variance, symmetric = self._prior.point_variance, self._prior.symmetric
+        prior = f"scale {variance**0.5:g}" if symmetric else f"prior variance {variance:g}"
         prior += f"; covariates {self._terms.formula.text}" * bool(self._terms.names)
         about = (
             f"{count(self._answered.n_raters, 'judge')}; {len(self.data.items)} items; "

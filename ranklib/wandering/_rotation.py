@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ranklib._core.arguments import one_of
 from ranklib._core.columns import item_names
+from ranklib._core.orderings import letters
 from ranklib.wandering._prior import constrain
 
 
@@ -22,8 +23,8 @@ def checked_parameters(mean_vector: Any, points: Any) -> tuple[np.ndarray, np.nd
         )
     if not (np.isfinite(where).all() and np.isfinite(mean).all()):
         raise ValueError("The mean vector and the points must be finite.")
-    letters = [chr(65 + i % 26) * (i // 26 + 1) for i in range(len(where))]
-    return mean, where, item_names(points.index if isinstance(points, pd.DataFrame) else letters)
+    names = points.index if isinstance(points, pd.DataFrame) else letters(len(where))
+    return mean, where, item_names(names)
 
 
 def identify(mean_vector: ArrayLike, points: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

@@ -10,8 +10,10 @@ from ranklib.wandering._result import WanderingFit
 
 
 def state_of(fit: WanderingFit) -> dict[str, Any]:
-    settings = {"plan": asdict(fit._plan), "sampler": fit.sampler, "thin": fit.thin}
-    return settings | {
+    return {
+        "plan": asdict(fit._plan),
+        "sampler": fit.sampler,
+        "thin": fit.thin,
         "data": fit.data,
         "prior": fit._prior._asdict(),
         "covariates": fit._terms.formula.text,

@@ -1,11 +1,10 @@
 """Rankings drawn from the model."""
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ranklib._core.arguments import whole
-from ranklib.rankings import Rankings
+from ranklib.rankings import Rankings, ranked_by_utility
 from ranklib.wandering._rotation import checked_parameters
 
 
@@ -33,7 +32,4 @@ def simulate(
     """
     rng, (mean, where, names) = np.random.default_rng(seed), checked_parameters(mean_vector, points)
     utilities = draw_utilities(rng, mean, where, whole("judges", judges, 1))
-    ranks = pd.DataFrame(utilities, columns=names).rank(axis=1, ascending=False)
-    if top is None:
-        return Rankings.from_ranks(ranks)
-    return Rankings.from_ranks(ranks.where(ranks <= whole("top", top, 1)), unranked="last")
+    return ranked_by_utility(utilities, names, top)

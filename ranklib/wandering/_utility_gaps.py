@@ -87,9 +87,8 @@ def _within_tiers(
                     slope -= w[item, t] * scores[t, j]
                     precision -= w[item, t] ** 2
                 low, high = bounds(judges, j, s, z)
-                z[j, item] = truncated(
-                    rng, old - slope / precision, 1 / np.sqrt(precision), low, high
-                )
+                centre, sd = old - slope / precision, 1 / np.sqrt(precision)
+                z[j, item] = truncated(rng, centre, sd, low, high)
                 for t in range(len(scores)):
                     scores[t, j] += w[item, t] * (z[j, item] - old)
 

@@ -156,9 +156,8 @@ def _given_centres(cycles: np.ndarray, m: np.ndarray) -> Likelihood:
 
     def logs(precision: float, _: float) -> np.ndarray:
         gains = log_risings(np.exp(precision * (terms % 8)), terms // 8)
-        return np.bincount(draw, gains[term]) - log_risings(
-            np.exp(precision * cycles).sum(), raters
-        )
+        mass = np.exp(precision * cycles).sum()
+        return np.bincount(draw, gains[term]) - log_risings(mass, raters)
 
     return logs
 

@@ -193,10 +193,8 @@ def _node_limits(ballots: Ballots) -> tuple[int, ...]:
 def log_denominator(ballots: Ballots, prior: Prior) -> float:
     """What a chain's log densities lack of the log-likelihood, whatever the centres."""
     if ballots.pairwise:
-        return (
-            np.bincount(ballots.rows.length, ballots.rows.raters, len(ballots.stops))
-            @ prior.log_scale
-        )
+        by_length = np.bincount(ballots.rows.length, ballots.rows.raters, len(ballots.stops))
+        return by_length @ prior.log_scale
     return excess(prior.log_mass, 0, int(ballots.rows.raters.sum()))
 
 
@@ -251,9 +249,8 @@ def _searched(chains: Sequence[UrnChain]) -> dict[bytes, float]:
     visited = {key: log for chain in chains for key, log in chain.visited.items()}
     if len(ballots.groups) == 1 or math.isinf(prior.log_mass) or not visited:
         return {}
-    return search(
-        ballots, prior, centres_of(max(visited, key=visited.__getitem__), len(ballots.groups))
-    )
+    best = max(visited, key=visited.__getitem__)
+    return search(ballots, prior, centres_of(best, len(ballots.groups)))
 
 
 def _share_states(chains: Sequence[UrnChain], searched: dict[bytes, float], least: float) -> bool:
@@ -282,9 +279,8 @@ def runs(
     _share_states(chains, searched := _searched(chains), _LEAST_COMMON)
     # Where chains jump between modes, steps are cheap, and modes many.
     longest, shapes = 2 * LONGEST if chains[0].jumps else LONGEST, chains[0].shapes()
-    afresh = partial(
-        longer_runs, chains, replace(plan, warmup=0), shapes, extend, progress, longest
-    )
+    warm = replace(plan, warmup=0)
+    afresh = partial(longer_runs, chains, warm, shapes, extend, progress, longest)
     longer = afresh()
     yield plan, next(longer)[1]
     if extend and _share_states(chains, searched, _LEAST_COMMON):

@@ -64,9 +64,8 @@ class Ballots(Grouped):
         start = np.searchsorted(self.row_group, np.arange(len(self.groups) + 1))
         self.stops, self.any_latent = np.isin(np.arange(p + 1), length), bool(latent.any())
         apart = bool(self.stops.sum() == 1) and not self.any_latent
-        self.rows = Rows(
-            tiers[row], length[row], latent[row], (raters // copies)[row], start, apart
-        )
+        each = raters // copies
+        self.rows = Rows(tiers[row], length[row], latent[row], each[row], start, apart)
 
     @cached_property
     def wins(self) -> np.ndarray:

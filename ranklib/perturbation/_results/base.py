@@ -34,9 +34,8 @@ class Posterior:
         """For each group: its raters, its likeliest central ranking, and that one's probability."""
         central = self.central()
         best = central.round(12).idxmax(axis=1)  # exact ties go to the first, on any processor
-        return pd.DataFrame(
-            {"raters": self._table.raters, "ranking": best, "probability": central.max(axis=1)}
-        )
+        table = pd.DataFrame({"raters": self._table.raters, "ranking": best})
+        return table.assign(probability=central.max(axis=1))
 
     def plot(self, most: int = 5, ax: Axes | None = None) -> Axes:
         """Each group's posterior over the ``most`` likeliest central rankings."""

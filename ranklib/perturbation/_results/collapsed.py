@@ -65,9 +65,8 @@ class CollapsedFit(SampledPosterior):
 
     @cached_property
     def _prior(self) -> Prior:
-        return make_prior(
-            len(self.data.items), self.precision, self._log_mass, self.distance, self.errors
-        )
+        p = len(self.data.items)
+        return make_prior(p, self.precision, self._log_mass, self.distance, self.errors)
 
     @cached_property
     def _visited(self) -> tuple[np.ndarray, np.ndarray]:
@@ -127,9 +126,8 @@ class CollapsedFit(SampledPosterior):
         group = np.repeat(np.arange(len(self._table.groups)), self._table.raters)
         ranks = self._new_ranks(np.random.default_rng(seed), group)
         covariates = self._table.groups.to_frame(index=False)[self.by].iloc[group]
-        return Rankings.from_ranks(
-            pd.DataFrame(ranks, columns=self.data.items), covariates.reset_index(drop=True)
-        )
+        frame = pd.DataFrame(ranks, covariates.index, self.data.items)
+        return Rankings.from_ranks(frame, covariates)
 
     def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         places = labelled(posterior["place"])

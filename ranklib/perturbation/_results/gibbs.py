@@ -147,10 +147,9 @@ class PerturbationFit(SampledPosterior):
 
     def predictive(self) -> pd.DataFrame:
         """The probability that a new rater of each group (row) gives each ranking (column)."""
-        table = self._table
-        theta = self.posterior["theta"].to_numpy().reshape(-1, table.size)
+        table, theta = self._table, self._flat("theta")
         law = np.zeros((len(table.groups), table.size))
-        for j, drawn in enumerate(self._working_central().reshape(len(theta), -1).T):
+        for j, drawn in enumerate(table.public[self._flat("central")].T):
             for r in np.unique(drawn):
                 law[j] += theta[drawn == r].sum(axis=0)[table.cayley.error[:, r]]
         return table.frame(law / len(theta))
@@ -158,18 +157,15 @@ class PerturbationFit(SampledPosterior):
     def simulate(self, seed: int | np.random.Generator | None = None) -> Rankings:
         """Complete rankings from one posterior draw, for groups of the same sizes as the data's."""
         rng, table = np.random.default_rng(seed), self._table
-        at = tuple(rng.integers([self._plan.chains, self._plan.draws]))
-        theta, central = (self.posterior[name].to_numpy()[at] for name in ("theta", "central"))
+        theta, central = self._one_draw(rng, "theta", "central")
         counts = draw_counts(rng, len(self.data.items), theta, central, table.raters, self.errors)
         return tabled(counts, self.data.items, table.groups.to_frame(index=False)[self.by])
 
     def _new_ranks(self, rng: np.random.Generator, group: np.ndarray) -> np.ndarray:
-        table, at = self._table, tuple(rng.integers([self._plan.chains, self._plan.draws]))
-        theta, central = (self.posterior[name].to_numpy()[at] for name in ("theta", "central"))
+        table, (theta, central) = self._table, self._one_draw(rng, "theta", "central")
         errors = rng.choice(table.size, len(group), p=theta / theta.sum())
-        return table.cayley.ranks[
-            table.public[table.cayley.times(errors, table.public[central][group])]
-        ]
+        answers = table.cayley.times(errors, table.public[central][group])
+        return table.cayley.ranks[table.public[answers]]
 
     @property
     def _visited(self) -> tuple[np.ndarray, np.ndarray]:
@@ -185,9 +181,6 @@ class PerturbationFit(SampledPosterior):
         from ranklib.perturbation._results.plots import error_probabilities
 
         return error_probabilities(self.posterior["theta"], self.concentration, most, ax)
-
-    def _working_central(self) -> np.ndarray:
-        return self._table.public[self.posterior["central"].to_numpy()]
 
     def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         table, theta = self._table, posterior["theta"].to_numpy()
