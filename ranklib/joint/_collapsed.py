@@ -37,7 +37,7 @@ class Regression(NamedTuple):
 def _regression(
     rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, state: State
 ) -> Regression:
-    """If assessments share their intercepts, each first takes one of its own, given the effects."""
+    """Move 1's regression. If assessments share their intercepts, each first takes one of its own."""
     z, trials, size, error = state.z, layout.trials, len(sparse.place), state.shares[-1]
     rankings, shared = len(state.kappa), size < len(state.effects) + len(layout.cells) - 1
     sums, precision = np.zeros(size), np.zeros(len(state.cutpoint))
@@ -78,8 +78,10 @@ def _log_target(
     vector: np.ndarray,
     factored: np.ndarray,
 ) -> float:
-    """The log density of the shares' logits, with latent scores, kappas and cutpoints scaled by
-    exp(log_scale)."""
+    """Move 2's target: the log density of the shares' logits, with the regression integrated out.
+
+    Latent scores, kappas and cutpoints are scaled by exp(log_scale).
+    """
     place, levels, diagonal, error = sparse.place, len(layout.effect), data.diagonal, shares[-1]
     rankings, scale, sd = len(state.kappa), np.exp(log_scale), np.sqrt(error)
     free = data.latents - len(place)
@@ -115,7 +117,7 @@ def _choose_move(rng: Generator, tuning: Tuning, p: int) -> int:
 def update(
     rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, state: State, tuning: Tuning
 ) -> None:
-    """Move each share twice, then draw the regression's coefficients.
+    """Move 2 twice for each share, and then move 1, which draws the regression's coefficients.
 
     It is a guided walk (Gustafson, 1998): a move keeps its direction until it is rejected. Its
     steps are never tiny, so few factors are wasted.

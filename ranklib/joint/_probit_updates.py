@@ -59,8 +59,10 @@ def cowles(
 
 @kernel
 def walk_separated(rng: Generator, layout: Layout, state: State) -> None:
-    """Beyond the supplement: move effects that the data bound on one side only, with the latent
-    scores, which would pin them, integrated out."""
+    """Move effects that the data bound on one side only, with their latent scores integrated out.
+
+    See "What the library adds" in "A faster sampler for the joint model".
+    """
     if len(layout.separated) == 0:
         return
     sd, mean, effects = math.sqrt(state.shares[-1]), state.mean, state.effects

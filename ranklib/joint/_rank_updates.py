@@ -130,7 +130,7 @@ def update_kappa(
 
 @leaf
 def update_gaps(rng: Generator, layout: Layout, state: State, tuning: Tuning) -> None:
-    """Beyond the supplement: redraw each gap between tiers, moving all above and all below it."""
+    """Move 3 of "A faster sampler for the joint model": redraw each gap between tiers."""
     z, mean, tiers, variance = state.z, state.mean, layout.tiers, state.shares[-1]
     for j in range(len(state.kappa)):
         first, last = layout.ranked[j], layout.ranked[j + 1]
@@ -161,7 +161,10 @@ def update_gaps(rng: Generator, layout: Layout, state: State, tuning: Tuning) ->
 def spread_ties(
     rng: Generator, layout: Layout, priors: Priors, state: State, tuning: Tuning
 ) -> None:
-    """Beyond the supplement: scale kappa and the tiers' widths together, as each pins the other."""
+    """Scale kappa and the tiers' widths together, as each pins the other.
+
+    See "What the library adds" in "A faster sampler for the joint model".
+    """
     z, mean, tiers = state.z, state.mean, layout.tiers
     for j in range(len(state.kappa)):
         first, last = layout.ranked[j], layout.ranked[j + 1]

@@ -205,7 +205,7 @@ def sweeps(
     out_points: np.ndarray,
     out_means: np.ndarray,
 ) -> None:
-    """Each row of the output gets the state after ``thin`` more sweeps.
+    """Moves 3, 1 and 2 in turn. Each row of the output gets the state after ``thin`` more sweeps.
 
     ``translations`` holds a sweep's mean number of calls of `translate`, and the sum of their results.
     ``seen`` is for `redraw_missing`, and ``anchored`` says that there is a prior mean. Either is None

@@ -77,7 +77,7 @@ def _log_probability(
     sobol: np.ndarray,
     tilted: bool,
 ) -> float:
-    """Of one pattern: the log of the mean weight, over the rows of ``sobol``."""
+    """GHK for one pattern: the log of the mean weight, over the rows of ``sobol``."""
     # Utilities less that of the first item: position a + 1 is centre[a] + root[a] @ e.
     n = len(order) - 1
     centre, apart = np.zeros(n), np.zeros((n, points.shape[1]))

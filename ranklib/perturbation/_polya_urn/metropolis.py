@@ -115,7 +115,7 @@ def _swap_where_hidden(rows: Rows, orders: np.ndarray, which: tuple, a: int, b: 
 def _move_hidden(
     rng: Generator, prior: Prior, urn: Urn, rows: Rows, state: tuple, r: int, beta: float
 ) -> None:
-    """Data augmentation: move the ordering that row r's ties or gaps hide."""
+    """Data augmentation: step 4's proposals, on the ordering that row r's ties or gaps hide."""
     orders, centres, group = state
     centre, which = centres[group[r]], (r, r + 1)
     enter_rows(prior, urn, rows, orders, centre, which, -1)
