@@ -53,9 +53,6 @@ def sweeps(
     priors: Priors,
     sparse: Sparse,
     sampler: Sampler,
-    added: bool | None,
-    plain: bool | None,
-    trials: bool | None,
     state: State,
     tuning: Tuning,
     out: np.ndarray,
@@ -63,31 +60,29 @@ def sweeps(
     """Each row of ``out`` gets the shares, effects, kappas and cutpoints after ``thin`` more sweeps.
 
     A sweep takes steps 1 to 6 of the chapter "Ranks and trials on one scale".
-    Whether the sampler has our ``added`` moves or is the ``plain`` supplement's, and whether the data
-    have ``trials``, are True or None, since numba does not compile what None rules out.
+    The collapsed update replaces the last two, and comes with our ``added`` moves.
     """
-    smallest = 1 if added is None else 2  # the gap move already serves a tier of one
+    added = sampler.update == COLLAPSED
+    smallest = 2 if added else 1  # the gap move already serves a tier of one
     for row in range(len(out)):
         for sweep in range(sampler.thin):
-            if trials is not None:
-                if sampler.cowles:  # the collapsed update draws cutpoints too, so it walks less
-                    walks = sweep == 0 or added is None
-                    ours = added is not None
-                    _probit_updates.cowles(rng, layout, priors, state, tuning, ours, walks)
-                if added is not None:
-                    _probit_updates.walk_separated(rng, layout, state)
-                _probit_updates.draw_scores(rng, layout, priors, state, not sampler.cowles)
+            if sampler.cowles:  # the collapsed update draws cutpoints too, so it walks less
+                walks = sweep == 0 or not added
+                _probit_updates.cowles(rng, layout, priors, state, tuning, added, walks)
+            if added:
+                _probit_updates.walk_separated(rng, layout, state)
+            _probit_updates.draw_scores(rng, layout, priors, state, not sampler.cowles)
             _rank_updates.update_scores(rng, layout, state, tuning, smallest)
             if sampler.tie_shift:
                 _rank_updates.shift_tiers(rng, layout, state, tuning, smallest)
             if priors.shape:
                 _rank_updates.update_kappa(rng, layout, priors, state, tuning)
-            if added is not None:
+            if added:
                 _rank_updates.update_gaps(rng, layout, state, tuning)
                 if priors.shape:
                     _rank_updates.spread_ties(rng, layout, priors, state, tuning)
                 _collapsed.update(rng, layout, priors, sparse, state, tuning)
-            if plain is not None:
+            else:
                 _effect_updates.update_shares(rng, layout, priors, state, tuning)
                 if sampler.update == BLOCK:
                     _effect_updates.draw_block(rng, layout, sparse, state)
@@ -123,9 +118,7 @@ class JointChain(Chain):
     def __init__(
         self, rng: Generator, layout: Layout, priors: Priors, sparse: Sparse, sampler: Sampler
     ) -> None:
-        added = sampler.update == COLLAPSED
-        paths = added or None, not added or None, len(layout.tried) > 1 or None
-        self.fixed = rng, layout, priors, sparse, sampler, *paths
+        self.fixed = rng, layout, priors, sparse, sampler
         self.state = first_state(rng, layout, priors)
         self.tuning = first_tuning(self.state)
 

@@ -18,7 +18,7 @@ from numpy.random import Generator
 from ranklib._core.jit import kernel
 from ranklib.mcmc._random import accept, gamma, normal, uniform
 from ranklib.wandering._gibbs import constrained_points, draw_mean, draw_vectors, free_points
-from ranklib.wandering._linear import cholesky, draw_normal, inverse_root
+from ranklib.wandering._linear import cholesky, dot, draw_normal, inverse_root
 from ranklib.wandering._missing_items import redraw_missing
 from ranklib.wandering._patterns import Judges
 from ranklib.wandering._prior import Prior, constrain, log_correction, metropolis, variance_of
@@ -49,7 +49,8 @@ def _pseudo_judges(design: np.ndarray, z: np.ndarray, dims: int) -> PseudoJudges
     (judges, terms), items = design.shape, z.shape[1]
     rank = min(judges, terms + items - 1)  # centred utilities have lost one dimension
     sums, products = design.T @ z / math.sqrt(judges), z.T @ z
-    root = cholesky(products - sums.T @ sums, 1e-13 * products[-1, -1])  # a ridge against rounding
+    ridge = 1e-13 * products[-1, -1]  # against rounding
+    root = cholesky(products - dot(sums.T, sums), ridge)
     rows = np.zeros((rank + dims, items))
     rows[:terms], rows[terms:rank] = sums, root.T[: rank - terms]
     return PseudoJudges(math.sqrt(judges) * np.eye(rank + dims, terms), rows, rank, judges)
@@ -72,9 +73,9 @@ def _vectors(rng: Generator, few: PseudoJudges, points: np.ndarray, mean: np.nda
 
     The last rows stand for all the rows of zeros.
     """
-    x = draw_vectors(rng, points, few.design @ mean, few.z)
+    x = draw_vectors(rng, points, dot(few.design, mean), few.z)
     noise = _bartlett(rng, few.judges - few.rank, points.shape[1])
-    x[few.rank :] = noise @ inverse_root(points.T @ points, 1.0)
+    x[few.rank :] = dot(noise, inverse_root(dot(points.T, points), 1.0))
     return x
 
 
@@ -96,14 +97,14 @@ def _linear_map(
         return
     power = few.judges + len(mean) + 1 - items  # of A's determinant, in the Jacobian
     # A whitens the vectors' deviations, and then gives them the products of fresh noise.
-    deviations, noise = x - few.design @ mean, _bartlett(rng, max(power, dims), dims)
-    matrix = noise @ inverse_root(deviations.T @ deviations, 0.0)
-    root = inverse_root(matrix.T @ matrix, 0.0)
-    inverse = root.T @ root @ matrix.T
+    deviations, noise = x - dot(few.design, mean), _bartlett(rng, max(power, dims), dims)
+    matrix = dot(noise, inverse_root(dot(deviations.T, deviations), 0.0))
+    root = inverse_root(dot(matrix.T, matrix), 0.0)
+    inverse = dot(dot(root.T, root), matrix.T)
     ratio = 0.0
     for t in range(dims):  # the part of the Jacobian that the noise's law has not matched
         ratio += max(dims - power, 0) * np.log(root[t, t])
-    metropolis(rng, prior, ratio, points @ inverse, mean @ matrix.T, points, mean)
+    metropolis(rng, prior, ratio, dot(points, inverse), dot(mean, matrix.T), points, mean)
 
 
 @kernel
@@ -111,9 +112,9 @@ def _free_mean(
     rng: Generator, prior: Prior, few: PseudoJudges, points: np.ndarray, mean: np.ndarray
 ) -> None:
     """Step 4 of "A map of items and judges", of any signs, with the judges' vectors integrated out."""
-    root = inverse_root(points.T @ points, 1.0)
-    weights = points @ (root.T @ root)
-    precision, new = few.judges * (points.T @ weights), few.design.T @ few.z @ weights
+    root = inverse_root(dot(points.T, points), 1.0)
+    weights = dot(points, dot(root.T, root))
+    precision, new = few.judges * dot(points.T, weights), dot(dot(few.design.T, few.z), weights)
     for c in range(len(mean)):
         new[c : c + 1] = draw_normal(rng, precision, 1 / variance_of(prior, c), new[c : c + 1])
     if accept(rng, log_correction(prior, points, new) - log_correction(prior, points, mean)):
@@ -123,9 +124,9 @@ def _free_mean(
 @kernel
 def _residual_sums(few: PseudoJudges, points: np.ndarray, mean: np.ndarray) -> _Sums:
     """With V the points and E the utilities' residuals: V'V, V'E'EV, and E's sum of squares."""
-    residuals = few.z - few.design @ mean @ points.T
-    along = residuals @ points
-    return points.T @ points, along.T @ along, residuals.ravel() @ residuals.ravel()
+    residuals = few.z - dot(dot(few.design, mean), points.T)
+    along = dot(residuals, points)
+    return dot(points.T, points), dot(along.T, along), (residuals**2).sum()
 
 
 @kernel
@@ -136,7 +137,7 @@ def _log_likelihood(sums: _Sums, judges: int, log_scale: float) -> float:
     """
     (gram, along, squares), variance = sums, np.exp(2 * log_scale)
     root = inverse_root(gram, 1 / variance)
-    total = variance * (np.trace(root @ along @ root.T) - squares) / 2
+    total = variance * (np.trace(dot(dot(root, along), root.T)) - squares) / 2
     for t in range(len(root)):
         total += judges * (np.log(root[t, t]) - log_scale)
     return total
@@ -152,9 +153,9 @@ def _stretch(
     "A faster sampler for the map" lists this under "What the library adds". It is not move 1.
     """
     (items, dims), step = points.shape, normal(rng) * (2 / math.sqrt(few.judges)) ** uniform(rng)
-    projection = mean[:1].T @ mean[:1] / (mean[0] @ mean[0])
-    new = points + math.expm1(step) * (points @ projection)
-    new_mean = mean + math.expm1(-step) * (mean @ projection)
+    projection = dot(mean[:1].T, mean[:1]) / (mean[0] ** 2).sum()
+    new = points + math.expm1(step) * dot(points, projection)
+    new_mean = mean + math.expm1(-step) * dot(mean, projection)
     ratio = step * (items - dims - len(mean))  # the Jacobian
     ratio += _log_likelihood(_residual_sums(few, new, new_mean), few.judges, 0.0)
     ratio -= _log_likelihood(_residual_sums(few, points, mean), few.judges, 0.0)
@@ -199,8 +200,8 @@ def sweeps(
     mean: np.ndarray,
     z: np.ndarray,
     translations: np.ndarray,
-    seen: np.ndarray | None,
-    anchored: bool | None,
+    seen: np.ndarray,
+    anchored: bool,
     thin: int,
     out_points: np.ndarray,
     out_means: np.ndarray,
@@ -208,18 +209,17 @@ def sweeps(
     """Moves 3, 1 and 2 in turn. Each row of the output gets the state after ``thin`` more sweeps.
 
     ``translations`` holds a sweep's mean number of calls of `translate`, and the sum of their results.
-    ``seen`` is for `redraw_missing`, and ``anchored`` says that there is a prior mean. Either is None
-    if its moves are not needed, and numba then does not compile them.
+    ``seen`` is for `redraw_missing`, or else empty. ``anchored`` says that there is a prior mean.
     """
     for step in range(thin * len(out_means)):
-        if seen is not None:
+        if len(seen):
             redraw_missing(rng, prior, points, judges.design @ mean, z, seen)
         draw_gaps(rng, judges, points, mean, z)
         few = _pseudo_judges(judges.design, z, points.shape[1])
-        if anchored is not None:  # under a prior mean, the free moves are poor proposals
+        if anchored:  # under a prior mean, the free moves are poor proposals
             x = _vectors(rng, few, points, mean)
             points[:] = constrained_points(rng, prior, x, few.z)
-            draw_mean(rng, prior, anchored, few.judges, few.design.T @ x, mean)
+            draw_mean(rng, prior, anchored, few.judges, dot(few.design.T, x), mean)
         for _ in range(2):
             x = _vectors(rng, few, points, mean)
             new = free_points(rng, prior, x, few.z)

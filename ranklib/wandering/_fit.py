@@ -42,8 +42,8 @@ class WanderingChain(Chain):
             self.state += [anchored]
         else:
             missing = prior.symmetric and judges.ranked.min() < items
-            seen = judges.ranked > np.argsort(judges.order).T if missing else None
-            self.state += [self.translations, seen, anchored or None]
+            seen = np.ascontiguousarray(judges.ranked > np.argsort(judges.order).T)
+            self.state += [self.translations, seen if missing else seen[:0], anchored]
 
     def advance(self, start: int, stop: int) -> None:
         self.sweeps(*self.state, self.thin, *self.rows(start, stop))

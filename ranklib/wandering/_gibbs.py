@@ -12,7 +12,7 @@ from numpy.random import Generator
 from ranklib._core.jit import kernel, leaf
 from ranklib.mcmc._random import normal
 from ranklib.mcmc._truncated import excess, truncated
-from ranklib.wandering._linear import draw_normal
+from ranklib.wandering._linear import dot, draw_normal
 from ranklib.wandering._patterns import Judges, bounds
 from ranklib.wandering._prior import Prior, centre, constrain, variance_of
 
@@ -32,7 +32,7 @@ def free_points(rng: Generator, prior: Prior, x: np.ndarray, z: np.ndarray) -> n
 
     Under the symmetric prior this is the points' full conditional.
     """
-    gram, totals = x.T @ x, z.T @ x
+    gram, totals = dot(x.T, x), dot(z.T, x)
     points = draw_normal(rng, gram, 1 / prior.point_variance, totals)
     if prior.symmetric:
         centre(points, 0)
@@ -47,7 +47,7 @@ def free_points(rng: Generator, prior: Prior, x: np.ndarray, z: np.ndarray) -> n
 @kernel
 def constrained_points(rng: Generator, prior: Prior, x: np.ndarray, z: np.ndarray) -> np.ndarray:
     """Step 2 under the paper's constraints (equation 9): the first point is minus the rest's sum."""
-    gram, totals, (items, dims) = x.T @ x, z.T @ x, prior.points.shape
+    gram, totals, (items, dims) = dot(x.T, x), dot(z.T, x), prior.points.shape
     free = [(i, t) for i in range(1, items) for t in range(max(0, i - items + dims), dims)]
     precision, total = np.zeros((len(free), len(free))), np.zeros((1, len(free)))
     for a, (i, t) in enumerate(free):
@@ -67,7 +67,7 @@ def draw_vectors(
     rng: Generator, points: np.ndarray, centres: np.ndarray, z: np.ndarray
 ) -> np.ndarray:
     """Step 3 (equation 10): every judge's vector. ``centres`` are their prior means."""
-    return draw_normal(rng, points.T @ points, 1.0, centres + z @ points)
+    return draw_normal(rng, dot(points.T, points), 1.0, centres + dot(z, points))
 
 
 @kernel

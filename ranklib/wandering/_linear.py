@@ -1,10 +1,27 @@
-"""Cholesky factors and normal draws, in compiled code. On small matrices, loops beat LAPACK."""
+"""Products, Cholesky factors and normal draws, in compiled code.
+
+A sweep has about a hundred products of matrices with a few rows, where calling BLAS or LAPACK takes
+longer than a plain loop. Products over all the judges use ``@``.
+"""
 
 import numpy as np
 from numpy.random import Generator
 
 from ranklib._core.jit import kernel
 from ranklib.mcmc._random import normal
+
+
+@kernel
+def dot(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """``left @ right``, for small matrices."""
+    out = np.empty((len(left), right.shape[1]))
+    for i in range(len(left)):
+        for j in range(right.shape[1]):
+            total = 0.0
+            for k in range(len(right)):
+                total += left[i, k] * right[k, j]
+            out[i, j] = total
+    return out
 
 
 @kernel
@@ -38,8 +55,8 @@ def draw_normal(
 ) -> np.ndarray:
     """For each row t of ``totals``, a draw from N(Q⁻¹t, Q⁻¹), where Q = precision + ridge × I."""
     root = inverse_root(precision, ridge)
-    standard = totals @ root.T
+    standard = dot(totals, root.T)
     for i in range(len(standard)):
         for t in range(len(root)):
             standard[i, t] += normal(rng)
-    return standard @ root
+    return dot(standard, root)

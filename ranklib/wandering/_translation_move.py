@@ -14,7 +14,7 @@ from numpy.random import Generator
 from ranklib._core.jit import inline, kernel
 from ranklib.mcmc._random import normal, uniform
 from ranklib.mcmc._truncated import truncated
-from ranklib.wandering._linear import inverse_root
+from ranklib.wandering._linear import dot, inverse_root
 from ranklib.wandering._patterns import Judges
 from ranklib.wandering._prior import Prior, metropolis
 
@@ -57,7 +57,7 @@ def translate(
     length = shift @ shift
 
     # Of each judge's vector only its product with the shift matters: draw that, by equation 10.
-    root = inverse_root(points.T @ points, 1.0)
+    root = inverse_root(dot(points.T, points), 1.0)
     solved = root.T @ (root @ shift)
     sd = np.sqrt(solved @ shift)
     lifts = judges.design @ (mean @ solved) + z @ (points @ solved)

@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from ranklib._core.jit import kernel, leaf
 from ranklib.mcmc._truncated import excess, truncated
-from ranklib.wandering._linear import inverse_root
+from ranklib.wandering._linear import dot, inverse_root
 from ranklib.wandering._patterns import Judges, bounds, extremes
 
 
@@ -100,8 +100,8 @@ def draw_gaps(
     """Move 3 of "A faster sampler for the map": update every judge's row of ``z``, and centre it."""
     items, dims = points.shape
     w = np.full((items, dims + 1), 1 / math.sqrt(items))
-    w[:, 1:] = points @ inverse_root(points.T @ points, 1.0).T
-    expected = judges.design @ (mean @ points.T)
+    w[:, 1:] = dot(points, inverse_root(dot(points.T, points), 1.0).T)
+    expected = judges.design @ dot(mean, points.T)
     scores = w.T @ (z - expected).T
     _within_tiers(rng, judges, w, expected, z, scores)
     work = np.zeros(scores.shape), np.zeros(z.T.shape), np.zeros((6, len(z)))

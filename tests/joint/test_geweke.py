@@ -47,12 +47,11 @@ def worst_z(update, cowles=True, tie_shift=True, priors=PRIORS, steps=15_000, sh
     if shared:  # one intercept for all the assessments, as in a large table
         sparse = analyse(np.column_stack([layout.level, np.full(12, 6)]), layout.trials, 7, 1000)
     tuning.step[SHIFT] = 1.0
-    paths = (True, None, True) if update == "collapsed" else (None, True, True)
     for step in range(steps):
         layout, state = fresh_data(rng, *parameters)
         if update != "single":  # fresh ranks put the cells in a new order
             sparse.column[:, :2] = sparse.place[layout.level]
-        sweeps(rng, layout, priors, sparse, sampler, *paths, state, tuning, draws[step : step + 1])
+        sweeps(rng, layout, priors, sparse, sampler, state, tuning, draws[step : step + 1])
     shares, alpha = draws[:, :3], PRIORS.dirichlet
     uniforms = np.column_stack([
         stats.beta.cdf(shares, alpha, alpha.sum() - alpha),

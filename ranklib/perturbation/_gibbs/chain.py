@@ -46,7 +46,7 @@ def build_model(table: CountTable, a: np.ndarray, log_prior: np.ndarray) -> Mode
         levels=levels,
         level=level.astype(np.uint16),
         rising=log_risings(levels[:, None], np.arange(length)),
-        by_centre=by_centre.astype(np.uint32, order="C"),
+        by_centre=by_centre.astype(np.int32, order="C"),
     )
 
 

@@ -75,8 +75,8 @@ def log_prior_after(model: Model, s: int, central: np.ndarray) -> float:
 @inline
 def count_errors(error: np.ndarray, answers: np.ndarray, r: int, sign: int, m: np.ndarray) -> None:
     """Add to ``m``, or take from it, the errors of one group whose centre is r."""
-    for y, e in enumerate(error[:, r]):
-        m[e] += sign * answers[y]
+    for y in span(0, len(m)):
+        m[error[y, np.uint64(r)]] += sign * answers[y]
 
 
 @inline
@@ -173,7 +173,7 @@ def draw_collapsed(rng: Generator, model: Model, beta: float, state: State, x: i
         rising = model.rising[model.level[k], np.uint64(m[k]) :]
         made = model.by_centre[k, np.uint64(j * size) :]
         for r in span(0, size):
-            logs[r] += rising[made[r]]
+            logs[r] += rising[np.uint64(made[r])]
     for y in range(0 if len(model.by_centre) else size):
         if answers[y] == 0:
             continue
