@@ -101,18 +101,23 @@ def _are_opposed(fit: luce.LuceFit, odds: float) -> bool:
     return all(clashes) and fit.shares.min() >= 0.1
 
 
+def _moments(ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each item's mean rank and standard deviation; 0 if nobody ranked it."""
+    table = pd.DataFrame(ranks)
+    return table.mean().fillna(0).to_numpy(), table.std(ddof=0).fillna(0).to_numpy()
+
+
 def _divisive_crowds(
     rng: np.random.Generator, seen: np.ndarray, means: np.ndarray
 ) -> Iterator[np.ndarray]:
     """Surveys from independent normal utilities, tuned to each item's mean rank and its spread."""
     rows = np.resize(seen, (max(len(seen), 20_000 // len(means)), len(means)))
     noise, spreads = rng.normal(size=rows.shape), np.ones(len(means))
-    wanted = np.ma.masked_invalid(rows)
+    wanted, wanted_sd = _moments(rows)
     for _ in range(40):
-        found = np.ma.masked_invalid(reported_like(-means + spreads * noise, rows))
-        gap = (found.mean(axis=0) - wanted.mean(axis=0)) / (wanted.std(axis=0) + 0.1)
-        means = means + 0.5 * spreads * gap.filled(0)
-        spreads = spreads * ((wanted.std(axis=0) + 0.1) / (found.std(axis=0) + 0.1)).filled(1)
+        found, sd = _moments(reported_like(-means + spreads * noise, rows))
+        means = means + 0.5 * spreads * (found - wanted) / (wanted_sd + 0.1)
+        spreads = spreads * (wanted_sd + 0.1) / (sd + 0.1)
     while True:
         yield reported_like(rng.normal(-means, spreads, seen.shape), seen)
 

@@ -18,6 +18,8 @@ from ranklib.io import read_table
 from ranklib.teaching._course import Course
 
 MARKED = "marked"
+# As in `cli.main`, this leaves out an unused package that takes over two seconds to import.
+_NBGRADER = "import sys; sys.modules['rfc3987_syntax'] = None; import nbgrader.__main__"
 
 
 def _owners(course: Course, file: Path) -> list[str]:
@@ -59,7 +61,7 @@ def _autograde(course: Course, student: str, file: Path, seconds: int) -> str:
         return MARKED
     graded.unlink(missing_ok=True)
     course.write("submitted", student, notebook)
-    command = [sys.executable, "-m", "nbgrader", "autograde", course.assignment(student), "--force"]
+    command = [sys.executable, "-c", _NBGRADER, "autograde", course.assignment(student), "--force"]
     command += ["--Execute.timeout=-1", "--Execute.execute_retries=0"]
     own_python = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
     quiet: Any = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
