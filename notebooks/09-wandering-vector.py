@@ -52,10 +52,10 @@ rl.plots.use_style()
 # %% tags=["parameters"] rerun={"seed": 17, "judges": 300, "draws": 150}
 seed = 1
 judges = 1000  # in the simulation
-draws = 600  # in each chain of the library's fits
+draws = None  # in each chain of the library's fits; None runs until they converge
 
 # %% tags=["hide-input"]
-default_run = is_default_run(globals(), seed=1, judges=1000, draws=600)
+default_run = is_default_run(globals(), seed=1, judges=1000, draws=None)
 
 # %% alt="Ranks given to the five candidates. Kiss and Wright have many firsts and many low ranks; Montroll has the most seconds."
 rng = np.random.default_rng(seed)
@@ -515,7 +515,7 @@ burlington
 # %% tags=["hide-cell"]
 assert burlington.utilities().index[[0, -1]].tolist() == ["Montroll", "Simpson"]
 if default_run:
-    assert burlington.diagnostics["r_hat"].max() < 1.03
+    assert burlington.converged
 
 # %% [markdown]
 # To draw the map we choose the rotation that puts the mean vector along the first axis. Each draw
@@ -717,7 +717,7 @@ check(answer, expected, tolerance=0.006, hint="See step 3.", mistakes=mistakes)
 ranks = data.to_frame()
 top_two = rl.Rankings.from_ranks(ranks.where(ranks <= 2), unranked="last")
 with warnings.catch_warnings(action="ignore", category=rl.ConvergenceWarning):
-    partial = wandering.fit(top_two, dims=2, draws=draws, chains=2, seed=rng)
+    partial = wandering.fit(top_two, dims=2, draws=500, chains=2, seed=rng)
 
 growth = (partial.utilities()["sd"] / fit.utilities()["sd"])[data.items]
 assert growth.max() > 1

@@ -101,9 +101,21 @@ def text_of(path):
     return path.read_text("utf-8")
 
 
+def first_with_steps(part):
+    names = (chapter["file"] for chapter in part["chapters"])
+    return next((n for n in names if "step_through(" in text_of(chapters.ROOT / f"{n}.py")), None)
+
+
+STEPPED = [first_with_steps(part) for part in CONTENTS["parts"] if "notebooks/" in str(part)]
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_whole(site, visit, name):
     (html, address, _), page = site, visit(f"{name}.html")
+    if name in STEPPED:  # in this test, since setting a page's maths takes seconds
+        check_an_algorithm_can_be_stepped_through(page)
+    if re.search("/(02|07|09|12)-", name):
+        check_a_slider_changes_the_picture(page)
     shown = (
         """all => all.map(one => one.querySelector(":scope > :not(summary)").checkVisibility())"""
     )
@@ -133,22 +145,15 @@ def test_a_page_is_whole(site, visit, name):
             assert not anchor or f'id="{unquote(anchor)}"' in target, link
 
 
-@pytest.mark.parametrize("number", ["02", "07", "09", "12"])
-def test_a_slider_changes_the_picture(visit, number):
-    page = visit(next(name for name in PAGES if f"/{number}-" in name) + ".html")
+def check_a_slider_changes_the_picture(page):
     figure = page.locator(".explorer:not(:has(image))")
     before = figure.locator("svg:visible").inner_html()
     figure.locator("input").last.fill("0")
     assert figure.locator("svg:visible").inner_html() != before
 
 
-@pytest.mark.parametrize(
-    "part", [p for p in CONTENTS["parts"] if "notebooks/" in str(p)], ids=lambda p: p["caption"]
-)
-def test_each_part_has_an_algorithm_to_step_through(visit, part):
-    names = [chapter["file"] for chapter in part["chapters"]]
-    name = next(n for n in names if "step_through(" in text_of(chapters.ROOT / f"{n}.py"))
-    figure = visit(f"{name}.html").locator("article > section .explorer:has(image):visible").first
+def check_an_algorithm_can_be_stepped_through(page):
+    figure = page.locator("article > section .explorer:has(image):visible").first
     pictures = []
     for button in ["forward", "back"]:
         figure.get_by_label(button).click()
@@ -157,6 +162,10 @@ def test_each_part_has_an_algorithm_to_step_through(visit, part):
     figure.locator("input").fill(figure.locator("input").get_attribute("max"))
     assert figure.locator("svg:visible").screenshot() != pictures[1] != pictures[0]
     assert figure.bounding_box()["width"] <= 375
+
+
+def test_each_part_has_an_algorithm_to_step_through():
+    assert len(STEPPED) == 8 and None not in STEPPED
 
 
 def test_each_chapter_offers_its_own_launch_copy(site, tmp_path):

@@ -110,9 +110,9 @@ def test_a_class_is_marked_and_nobody_is_lost(course, tmp_path):
     sheet = pd.read_csv(course / SET / "by-hand.csv").astype({"comment": object})
     sheet.loc[0, ["marks", "comment"]] = [1.5, "Say why <script>it</script> holds."]
     sheet.to_csv(course / SET / "by-hand.csv", index=False, sep=";", decimal=",")
-    table = marks("--seconds", "15")  # the others are marked already, and do not run again
+    table = marks("--seconds", "6")  # the others are marked already, and do not run again
     assert table.loc[["Right", "Hanging"], "total"].tolist() == [most + 1.5, 0]
-    assert table.loc["Hanging", "status"] == "did not end in 15 s"
+    assert table.loc["Hanging", "status"] == "did not end in 6 s"
     feedback = next((course / SET / "feedback").glob("Right*")).read_text("utf-8")
     assert "Say why" in feedback and "<script>it" not in feedback
 

@@ -337,3 +337,10 @@ def test_memory_grows_with_the_distinct_ballots():
     np.testing.assert_allclose(luce.fit(many).params, luce.fit(ballots).params, atol=1e-6)
     assert tracemalloc.get_traced_memory()[1] < 20e6
     tracemalloc.stop()
+
+
+def test_a_fit_with_a_penalty_is_not_told_to_pass_one():
+    data = rl.Rankings.from_orderings(["a = b > c", "b = c > a", "a = c > b"])
+    with pytest.raises(rl.DataError, match='Pass ties="unreported".$'):
+        luce.fit(data, ties="davidson", penalty=0.1)
+    assert luce.fit(data, ties="unreported", penalty=0.1).converged

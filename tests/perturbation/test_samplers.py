@@ -76,6 +76,7 @@ def many_mode_tables():
     for groups, raters, laws in [(3, 400, 3), (6, 300, 6), (6, 300, 2)] * 12:
         law = rng.dirichlet(np.ones(6), laws)
         yield [rng.multinomial(raters, law[j % laws]) for j in range(groups)]
+    yield [[30, 50, 90, 130, 0, 0]] * 3 + [[0, 20, 60, 110, 70, 40]] * 3  # the tempering chapter's
 
 
 @pytest.mark.parametrize("table", list(many_mode_tables()))
