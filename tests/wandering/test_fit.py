@@ -97,9 +97,9 @@ def test_section_6_reference_values(section_6):
     mean = [1.46, 0.80, 1.05, -1.03, 0.51, 1.01, 0.56, -2.54, 1.96]
     assert_within(table["mean"], mean, sd / np.sqrt(table["ess"]), slack=0.005)
     assert_within(table["sd"], sd, sd / np.sqrt(2 * table["ess"]), slack=0.005)
-    assert section_6.log_evidence().value == pytest.approx(-3465.8, abs=1)
+    assert section_6.log_evidence(samples=200).value == pytest.approx(-3465.8, abs=1)
     line = wandering.fit(section_6.data, dims=1, prior_variance=1000, seed=1)
-    assert line.log_evidence().value == pytest.approx(-4003.6, abs=1)
+    assert line.log_evidence(samples=200).value == pytest.approx(-4003.6, abs=1)
     assert "position" in drawn_text(line.plot())
 
 
@@ -117,7 +117,8 @@ def test_the_papers_sampler_agrees_on_section_6(section_6):
 )
 def test_goldberg_reference_values(fetched, variance, evidence, dims):
     fit = wandering.fit(fetched("goldberg"), dims, variance, seed=3)
-    assert fit.log_evidence().value == pytest.approx(evidence[dims - 1], abs=1.5 if dims < 3 else 4)
+    found = fit.log_evidence(samples=200).value
+    assert found == pytest.approx(evidence[dims - 1], abs=1.5 if dims < 3 else 4)
     if (variance, dims) == (1000, 3):
         names = ["Fac", "Own", "Sci", "OR", "IE", "Mgr", "ME", "Sup", "Tech", "For"]
         values = [2.48, 2.27, 2.03, 0.77, 0.68, 0.09, -0.09, -0.56, -3.38, -4.27]
