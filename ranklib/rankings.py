@@ -122,7 +122,8 @@ class Rankings(Reported):
         """
         frame = pd.DataFrame(frame)
         raters = columns.raters_per_row(frame, counts, "counts", "Counts")
-        frame = frame.drop(columns=counts) if isinstance(counts, str) else frame
+        if counts is not None and pd.api.types.is_scalar(counts):
+            frame = frame.drop(columns=counts)
         names = [covariates] if isinstance(covariates, str) else covariates
         if names is None or isinstance(names, list | tuple | pd.Index):
             names = [] if names is None else list(names)

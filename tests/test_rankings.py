@@ -150,3 +150,12 @@ def test_importing_loads_nothing_heavy():
     code = "import sys, ranklib; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "matplotlib", "IPython", "xarray", "scipy", "papermill"} & set(loaded)
+
+
+def test_a_column_of_counts_may_have_a_number_for_its_name():
+    ranks, games = pd.DataFrame([[1, 2, 5], [2, 1, 3]]), pd.DataFrame([["a", "b", 5]])
+    assert rl.Rankings.from_ranks(ranks, counts=2).frequencies().to_dict() == {
+        "0 > 1": 5,
+        "1 > 0": 3,
+    }
+    assert rl.Rankings.from_matches(games, 0, 1, counts=2).n_raters == 5

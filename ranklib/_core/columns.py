@@ -95,7 +95,7 @@ def raters_per_row(frame: pd.DataFrame, given: Any, name: str, what: str) -> np.
     """From the argument ``name``: a column's name, a count for each row, or None for one each."""
     if given is None:
         return np.ones(len(frame), np.int64)
-    if isinstance(given, str):
+    if pd.api.types.is_scalar(given):
         return whole_numbers(column(frame, given), what)
     return whole_numbers(beside(given, frame.index, name).iloc[:, 0].rename(name), what)
 
