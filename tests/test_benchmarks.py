@@ -1,6 +1,8 @@
 """The benchmark's own parts must be right. Nothing here is timed."""
 
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -76,3 +78,11 @@ def test_the_readme_repeats_the_pages_figures():
     )
     ratios = re.findall(r"[\d.,]+×", readme)
     assert ratios and all(f"| {ratio} |" in page for ratio in ratios)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads peak memory as Linux reports it")
+def test_a_childs_peak_memory_is_not_its_parents():
+    ballast = np.ones(50_000_000)
+    code = "from tests.benchmarks.measuring import peak_kilobytes; print(peak_kilobytes())"
+    child = int(subprocess.check_output([sys.executable, "-c", code], cwd=measuring.ROOT))
+    assert child < ballast.nbytes / 1024 < measuring.peak_kilobytes()

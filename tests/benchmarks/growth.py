@@ -1,6 +1,5 @@
 """Time and peak memory as the data grow. Each size runs in a process of its own."""
 
-import resource
 import sys
 import warnings
 from collections.abc import Callable
@@ -11,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 import ranklib as rl
-from tests.benchmarks.measuring import cores, python, rounded, table, timed
+from tests.benchmarks.measuring import cores, peak_kilobytes, python, rounded, table, timed
 
 
 def perturbation(raters: int = 6000, items: int = 4, groups: int = 6) -> partial:
@@ -113,4 +112,4 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     model, what, size = sys.argv[1:]
     taken = _seconds(globals()[model](**{what: int(size)}))
-    print(taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    print(taken, peak_kilobytes())

@@ -8,10 +8,11 @@ import ranklib as rl
 from tests.benchmarks.measuring import cores, in_own_environment, python, rounded, table, timed
 
 _PEAK = """
-import resource, sys
+import sys
+from tests.benchmarks.measuring import peak_kilobytes
 from tests.benchmarks.matches import fitted, votes
 fitted(votes(*map(int, sys.argv[1:]))).leaderboard()
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+print(peak_kilobytes() / 1024)
 """
 
 

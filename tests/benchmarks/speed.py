@@ -56,7 +56,7 @@ def _perturbation() -> Iterator[list[str]]:
     short = fit(draws=10, warmup=10)
     layout, toro = short._table, short.data.items.index("toro")
     # Each group's usual ranking relative to the largest's, which a sampler can be slow to leave.
-    usual = fit(sampler="orbit", seed=1)._working_central()
+    usual = short._table.public[fit(sampler="orbit", seed=1).posterior["central"].to_numpy()]
 
     def relative(central: np.ndarray) -> np.ndarray:
         back = layout.cayley.inverse[central[..., [layout.raters.argmax()]]]

@@ -308,10 +308,11 @@ def test_unranked_items_are_never_guessed():
 @pytest.mark.skipif(sys.platform != "linux", reason="reads peak memory as Linux reports it")
 def test_seven_items_fit_in_two_gigabytes():
     code = """
-import resource, ranklib.perturbation as pm
+import ranklib.perturbation as pm
+from tests.benchmarks.measuring import peak_kilobytes
 fit = pm.fit(pm.simulate(list("cabdefg"), 60, 2.5, seed=1), seed=1)
 print(fit.summary()["ranking"].iloc[0], abs(fit.precision - 2.5) / fit.precision_se, sep="\\n")
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(peak_kilobytes())
 """
     best, z, peak = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
     assert best == "c > a > b > d > e > f > g" and float(z) < 4 and int(peak) < 2e6
