@@ -64,11 +64,11 @@ def _results(
         level = [[a, b] for a, b in goals if (words[a] == words[b]).any()]
         return [(2, [*marked, *level, []][0])]
     codes, items = pd.factorize(np.column_stack([words[i] for i in pair]).ravel())
+    headings = [name.casefold() for name in names]
     winners = []
     for i in (i for i in others if i not in sum(points, []) and not says(sheet.names[i], DRAWN)):
         cells = pd.Series(words[i], name=sheet.names[i]).replace("", None)
         scores = np.asarray(scores_of(cells, codes.reshape(-1, 2), list(items), names, "high"))
-        headings = [name.casefold() for name in names]
         spelt = np.mean([word in headings or bool(SCORELINE.fullmatch(word)) for word in words[i]])
         known = scores[np.isfinite(scores)]
         foreign = says(sheet.names[i], f"{_WINNER}|result") and not cells.isin(items).any()

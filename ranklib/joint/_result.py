@@ -310,7 +310,8 @@ class JointFit(SampledFit):
 
 
 def _extremes(table: pd.DataFrame, most: int) -> pd.DataFrame:
-    table, spare = table.sort_values("mean", ascending=False), len(table) - whole("most", most, 2)
+    table = table.sort_values("mean", ascending=False)
+    spare = len(table) - whole("most", most, 2)
     return table if spare <= 0 else pd.concat([table[: most // 2], table[most // 2 + spare :]])
 
 

@@ -303,8 +303,9 @@ class WanderingFit(SampledFit):
     def _monitored(self, posterior: xr.Dataset) -> dict[str, np.ndarray]:
         # Only what no rotation changes: the constrained axes can swing while the map holds still.
         watched = labelled(posterior["expected_utility"])
+        distances = np.linalg.norm(posterior["points"], axis=-1)
         for i, item in enumerate(self.data.items):
-            watched[f"distance[{item}]"] = np.linalg.norm(posterior["points"][:, :, i], axis=-1)
+            watched[f"distance[{item}]"] = distances[..., i]
         watched["consensus"] = np.linalg.norm(posterior["mean_vector"], axis=-1)
         return watched | (labelled(posterior["utility_effect"]) if self._terms.names else {})
 
